@@ -1,0 +1,24 @@
+"""The product on the benchmark instances."""
+
+import igraph
+import numpy as np
+
+import cctugraph
+
+
+def prepare(instance):
+    """A function that solves the instance through the public interface, from an igraph graph."""
+    kind = type(instance).__name__
+    edges = np.c_[instance.tail, instance.head].tolist()
+    graph = igraph.Graph(instance.n, edges, directed=kind != "Cut")
+    on_edges, on_vertices, solver, extra = {
+        "Flow": (("capacity", "cost", "weight"), ("supply",), "min_cost_flow", {}),
+        "Potential": (("bound",), ("lo", "hi", "cost", "weight"), "min_cost_potential",
+                      {"lower": "lo", "upper": "hi"}),
+        "Cut": (("capacity",), ("weight",), "min_cut", {}),
+    }[kind]
+    for items, names in ((graph.es, on_edges), (graph.vs, on_vertices)):
+        for name in names:
+            items[name] = getattr(instance, name).tolist()
+    given = {"gamma": "weight", "modulus": instance.m, "residue": instance.r, **extra}
+    return lambda **options: getattr(cctugraph, solver)(graph, **(given | options))

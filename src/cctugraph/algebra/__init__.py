@@ -1,0 +1,1 @@
+"""Prime fields, determinants, Pfaffians and interpolation."""

@@ -1,0 +1,1 @@
+"""What every solver shares: exact numbers, congruences, budgets, results and their check."""

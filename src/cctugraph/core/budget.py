@@ -1,0 +1,187 @@
+"""The clock, Ctrl-C, progress reports, randomness and workers of one solver call."""
+
+import numbers
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .errors import InputError
+from .jit import Kernel, is_wide
+
+T = TypeVar("T")
+
+ERROR_BOUND = 1e-9
+_POLL = 0.05  # seconds between looks at the clock while another thread works
+_INLINE_WORK = 10**7  # steps that a kernel may take on the caller's thread
+_WIDE_SLOWDOWN = 200
+_TASKS_AHEAD = 64
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback receives. `fraction` is of the stage, and None if unknown."""
+
+    stage: str
+    fraction: float | None
+    elapsed: float
+
+
+class OutOfTime(Exception):
+    """Unwinds an engine. What it found so far stays in its `Outcome`."""
+
+
+class Budget:
+    def __init__(
+        self,
+        time_limit: Any = None,
+        rng: Any = None,
+        executor: futures.Executor | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        if time_limit is None:
+            time_limit = float("inf")
+        if not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
+            raise InputError(f"time_limit must be a number of seconds >= 0, not {time_limit!r}")
+        if executor is not None and not hasattr(executor, "submit"):
+            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be callable, not {progress!r}")
+        if rng is not None:
+            try:
+                self.rng = np.random.default_rng(rng)
+            except (TypeError, ValueError):
+                raise InputError(f"rng must be a seed >= 0 or a Generator, not {rng!r}") from None
+        self.started = time.monotonic()
+        self.deadline = self.started + float(time_limit)
+        self.executor = executor
+        self.interrupted = False
+        self.error_probability = 0.0
+        self.events: Counter[str] = Counter()  # which branches ran, for tests and profiles
+        self._progress = progress
+        self._stage: tuple[str, float | None] = ("start", None)
+        self._reported = float("-inf")
+        self._claims = 0
+        self._stop = np.zeros(1, np.uint8)  # kernels and tasks watch this flag
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng()
+
+    @property
+    def remaining(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def check(self) -> None:
+        """Raise `OutOfTime` if the time is up; report progress if a report is due."""
+        now = time.monotonic()
+        if self._progress is not None and now - self._reported >= 2 * _POLL:
+            self._reported = now
+            self._progress(Progress(*self._stage, now - self.started))
+        if now >= self.deadline or self._stop[0]:
+            raise OutOfTime
+
+    def stage(self, name: str, fraction: float | None = None) -> None:
+        self._stage = name, fraction
+        self.check()
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """End the block quietly at the time limit or at Ctrl-C."""
+        try:
+            yield
+        except OutOfTime:
+            self._stop[0] = 1
+        except KeyboardInterrupt:
+            self._stop[0] = 1
+            self.interrupted = True
+
+    def error_allowance(self) -> float:
+        """The error that the next random test may have. All allowances sum to `ERROR_BOUND`."""
+        self._claims += 1
+        return ERROR_BOUND / (self._claims * (self._claims + 1))
+
+    def run(self, kernel: Kernel, *args: Any, work: float) -> Any:
+        """Call a kernel whose last parameter is the stop flag. `work` bounds its steps, roughly.
+
+        Python handles no signal while a kernel runs, so a long one gets its own thread.
+        """
+        self.check()
+        args = (*args, self._stop)
+        if work * (_WIDE_SLOWDOWN if is_wide(args) else 1) < _INLINE_WORK:
+            value = kernel(*args)
+            if self._stop[0]:
+                raise OutOfTime
+            return value
+        kernel.prepare(args)
+        return self.wait(in_background(kernel, *args), join=True)
+
+    def wait(self, future: "futures.Future[T]", join: bool = False) -> T:
+        """The future's value. With `join`, a stopped task may finish its writes first."""
+        try:
+            while not futures.wait([future], _POLL).done:
+                self.check()
+            if self._stop[0]:
+                raise OutOfTime
+        except BaseException:
+            self._stop[0] = 1
+            if join:
+                futures.wait([future], 0.5)
+            raise
+        return future.result()
+
+    def map(
+        self,
+        function: Callable[..., T],
+        tasks: Iterable[tuple[Any, ...]],
+        executor: futures.Executor | None = None,
+    ) -> Iterator[T]:
+        """``function(*task, budget)`` for each task, in order, on the executor if there is one."""
+        executor = self.executor or executor
+        if executor is None:
+            for task in tasks:
+                self.check()
+                yield function(*task, self)
+            return
+        pending: deque[futures.Future[T]] = deque()
+        try:
+            for task in tasks:
+                self.check()
+                pending.append(executor.submit(function, *task, self._for_worker()))
+                if len(pending) >= _TASKS_AHEAD:
+                    yield self.wait(pending[0])
+                    pending.popleft()
+            while pending:
+                yield self.wait(pending[0])
+                pending.popleft()
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _for_worker(self) -> "Budget":
+        budget = Budget()
+        budget.deadline, budget._stop = self.deadline, self._stop
+        return budget
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Budget, (max(0.0, self.remaining),)  # another machine has another clock
+
+
+def in_background(function: Callable[..., T], *args: Any) -> "futures.Future[T]":
+    future: futures.Future[T] = futures.Future()
+
+    def work() -> None:
+        try:
+            future.set_result(function(*args))
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="cctugraph").start()
+    return future

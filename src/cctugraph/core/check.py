@@ -1,0 +1,180 @@
+"""The check of solutions and certificates against the caller's input. No engine uses this code."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from .budget import Budget
+from .congruence import Target
+from .errors import Interrupted
+from .numbers import Array, Exact, Limits, compact, dot, modulo, ratio, sum_by, times
+from .result import Certificate, Outcome, Result, Status
+
+
+class Rejected(Exception):
+    """A claim does not hold. The message says where."""
+
+
+class Checkable(Protocol):
+    @property
+    def scale(self) -> int: ...
+
+    def value(self, x: Array) -> Exact:
+        """The objective of a solution. Raises `Rejected` if `x` is none."""
+
+    def check_ray(self, ray: Array) -> None: ...
+
+    def check_certificate(self, certificate: Certificate) -> None: ...
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """min cost.x / scale with row_lower <= A x <= row_upper, lower <= x <= upper, gamma.x in R.
+
+    A is given by its entries; repeated ones add up.
+    """
+
+    row: Array
+    column: Array
+    entry: Array
+    row_lower: Limits
+    row_upper: Limits
+    lower: Limits
+    upper: Limits
+    cost: Array
+    scale: int
+    gamma: Array
+    target: Target
+    row_noun: str = "row"
+    column_noun: str = "variable"
+
+    def activity(self, x: Array) -> Array:
+        return sum_by(self.row, times(self.entry, x[self.column]), len(self.row_lower.values))
+
+    def value(self, x: Array) -> Exact:
+        self._require_within(x, homogeneous=False)
+        residue = dot(self.gamma, x) % self.target.modulus
+        if residue not in self.target:
+            raise Rejected(f"gamma.x is {residue} modulo {self.target.modulus}, not as required")
+        return ratio(dot(self.cost, x), self.scale)
+
+    def check_ray(self, ray: Array) -> None:
+        self._require_within(ray, homogeneous=True)
+        if dot(self.gamma, ray) % self.target.modulus or dot(self.cost, ray) >= 0:
+            raise Rejected("the ray changes the residue or does not lower the cost")
+
+    def check_certificate(self, certificate: Certificate) -> None:
+        y, nothing = certificate.multipliers, np.zeros(len(self.cost), np.int64)
+        _require_length(y, len(self.row_lower.values), "the certificate")
+        if certificate.kind == "duals":
+            value = self._least(times(self.cost, certificate.scale), times(y, self.scale))[0]
+            if certificate.bound != ratio(value, self.scale * certificate.scale):
+                raise Rejected("the duals prove another bound than they claim")
+        elif certificate.kind == "labels":
+            self._check_labels(certificate, *self._least(nothing, y))
+        elif self._least(nothing, y)[0] <= 0:
+            raise Rejected(f"the {certificate.kind} certificate shows no contradiction")
+
+    def _combine(self, y: Array) -> Array:
+        return sum_by(self.column, times(self.entry, y[self.row]), len(self.cost))
+
+    def _least(self, cost: Array, y: Array) -> tuple[int, Array]:
+        """Weak duality: cost.x = y.(A x) + reduced.x, and each term is least at a bound."""
+        reduced = compact(cost - self._combine(y))
+        value = 0
+        for weight, lower, upper in self._with_limits(y, reduced):
+            if ((weight > 0) & ~lower.finite).any() or ((weight < 0) & ~upper.finite).any():
+                raise Rejected("the certificate leans on a bound that does not exist")
+            value += dot(weight, np.where(weight > 0, lower.values, upper.values))
+        return value, reduced
+
+    def _check_labels(self, certificate: Certificate, slack: int, reduced: Array) -> None:
+        labels, divisor = certificate.labels, certificate.divisor
+        if labels is None or divisor is None or divisor < 1 or self.target.modulus % divisor:
+            raise Rejected("the labels lack a divisor of the modulus")
+        _require_length(labels, len(certificate.multipliers), "the labels")
+        if slack != 0:
+            raise Rejected("the multipliers do not hold any variable at a bound")
+        twist = modulo(self.gamma - self._combine(labels), divisor)
+        residue = 0
+        pairs = self._with_limits(certificate.multipliers, reduced)
+        for factor, (weight, lower, upper) in zip((labels, twist), pairs, strict=True):
+            fixed = (weight != 0) | (lower.finite & upper.finite & (lower.values == upper.values))
+            if (modulo(factor, divisor)[~fixed] != 0).any():
+                raise Rejected("gamma differs from the labels where the solution can vary")
+            residue += dot(factor, np.where(weight < 0, upper.values, lower.values))
+        if residue in self.target.coarsened(divisor):
+            raise Rejected("the labels do not rule out the residue")
+
+    def _with_limits(self, rows: Array, columns: Array) -> list[tuple[Array, Limits, Limits]]:
+        return [(rows, self.row_lower, self.row_upper), (columns, self.lower, self.upper)]
+
+    def _require_within(self, x: Array, homogeneous: bool) -> None:
+        _require_length(x, len(self.cost), "the ray" if homogeneous else "x")
+        pairs = self._with_limits(self.activity(x), x)
+        for noun, (values, lower, upper) in zip(
+            (self.row_noun, self.column_noun), pairs, strict=True
+        ):
+            low, high = (0, 0) if homogeneous else (lower.values, upper.values)
+            broken = (lower.finite & (values < low)) | (upper.finite & (values > high))
+            if broken.any():
+                i = int(broken.argmax())
+                raise Rejected(f"{noun} {i} (counted from 0) is out of bounds at {values[i]}")
+
+
+def _require_length(values: Array, size: int, name: str) -> None:
+    if len(values) != size:
+        raise Rejected(f"{name} has {len(values)} entries where the problem has {size}")
+
+
+def package(
+    model: Checkable,
+    outcome: Outcome,
+    budget: Budget,
+    names: Sequence[Any] = (),
+    *,
+    has_objective: bool = True,
+    chain: bool = False,
+) -> Result:
+    """Check an engine's outcome and turn it into the caller's result."""
+    status, certificate = outcome.status, outcome.certificate
+    x = None if outcome.x is None else compact(outcome.x).copy()
+    ray = compact(outcome.ray) if outcome.ray is not None and x is not None else None
+    if certificate is not None and certificate.kind == "duals":
+        assert certificate.bound is not None
+        certificate = replace(
+            certificate, scale=model.scale, bound=ratio(certificate.bound, model.scale)
+        )
+        if status == Status.INFEASIBLE or not has_objective:
+            certificate = None
+    try:
+        objective = None if x is None else model.value(x)
+        if ray is not None:
+            model.check_ray(ray)
+        if certificate is not None:
+            model.check_certificate(certificate)
+    except Rejected as error:
+        raise RuntimeError(f"bug in cctugraph: its own check failed: {error}") from error
+    if status == Status.LIMIT and x is not None and (ray is not None or not has_objective):
+        status = Status.OPTIMAL if ray is None else Status.UNBOUNDED  # any solution decides
+    bound = None
+    if not has_objective or status == Status.UNBOUNDED:
+        objective = None
+        status = Status.FEASIBLE if status == Status.OPTIMAL else status
+    elif status == Status.OPTIMAL:
+        bound = objective
+    elif status == Status.LIMIT and outcome.bound is not None and outcome.ray is None:
+        bound = ratio(outcome.bound, model.scale)
+        bound = bound if objective is None else min(bound, objective)
+    error_probability = 0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else (
+        budget.error_probability
+    )
+    result = Result(
+        status, x, objective, bound, ray, outcome.method, error_probability, certificate,
+        _names=names, _chain=chain,
+    )
+    if budget.interrupted:
+        raise Interrupted(result)
+    return result

@@ -1,0 +1,1 @@
+"""Potentials, cuts, tree cuts and submodular minimisation with a congruence."""

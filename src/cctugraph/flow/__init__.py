@@ -1,0 +1,1 @@
+"""Flows and circulations with a congruence, exact-length circulations and matchings."""

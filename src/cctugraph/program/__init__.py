@@ -1,0 +1,1 @@
+"""Totally unimodular programs with a congruence, and the structure theorems."""

@@ -1,0 +1,1 @@
+"""Recognition and decomposition of totally unimodular matrices."""

@@ -1,0 +1,72 @@
+"""Answers by enumeration, and random small instances. Nothing here uses the product."""
+
+import itertools
+import json
+from pathlib import Path
+
+import igraph
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files are absent")
+
+
+def cases(name, kind=None):
+    listed = json.loads((ROOT / "tests" / "cases" / name).read_text())
+    return [pytest.param(c, id=c["name"]) for c in listed if kind in (None, c.get("kind"))]
+
+
+def grid(lower, upper):
+    """Every integer point of a box, one in each row."""
+    points = list(itertools.product(*map(range, lower, np.asarray(upper, int) + 1)))
+    return np.array(points, np.int64).reshape(len(points), len(lower))
+
+
+def least(points, values, gamma, m, residues):
+    """The least value over the points with an allowed residue, or None."""
+    allowed = np.isin(points @ np.array(gamma, np.int64) % m, np.array(residues) % m)
+    return int(values[allowed].min()) if allowed.any() else None
+
+
+def assert_answer(result, best):
+    assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
+    assert result.error_probability <= 1e-9
+
+
+def incidence(graph):
+    matrix = np.zeros((graph.vcount(), graph.ecount()), np.int64)
+    for arc, (tail, head) in enumerate(graph.get_edgelist()):
+        matrix[tail, arc] += 1
+        matrix[head, arc] -= 1
+    return matrix
+
+
+def some_residues(rng, m):
+    count = 1 if rng.random() < 0.6 else rng.integers(1, m + 1)
+    return (rng.choice(m, count, replace=False) - m * rng.integers(0, 2)).tolist()
+
+
+def random_network(rng, most_vertices=4, most_arcs=7, top_cost=6):
+    """Loops, parallel arcs, lower bounds, negative costs; the supplies are mostly feasible."""
+    n, arcs = rng.integers(1, most_vertices + 1), rng.integers(0, most_arcs + 1)
+    graph = igraph.Graph(n, rng.integers(0, n, (arcs, 2)).tolist(), directed=True)
+    lower = rng.integers(-1, 3, arcs) * (rng.random(arcs) < 0.2)
+    capacity = lower + rng.choice([0, 1, 1, 1, 2, 3], arcs)
+    planted = rng.integers(lower, capacity + 1 + (rng.random() < 0.1))
+    graph.es["lower"], graph.es["capacity"] = lower.tolist(), capacity.tolist()
+    graph.es["cost"] = rng.integers(-top_cost // 2, top_cost + 1, arcs).tolist()
+    graph.es["gamma"] = rng.integers(-3, 7, arcs).tolist()
+    graph.vs["supply"] = (incidence(graph) @ planted).tolist()
+    return graph
+
+
+def all_flows(graph):
+    points = grid(graph.es["lower"], graph.es["capacity"])
+    return points[(points @ incidence(graph).T == graph.vs["supply"]).all(axis=1)]
+
+
+def best_flow(graph, m, residues):
+    flows = all_flows(graph)
+    return least(flows, flows @ np.array(graph.es["cost"], int), graph.es["gamma"], m, residues)
