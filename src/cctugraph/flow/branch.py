@@ -22,6 +22,20 @@ class Split(NamedTuple):
     forced: bool
 
 
+class Bound(NamedTuple):
+    """No solution costs less than the graph's offset plus `cost`."""
+
+    cost: int
+    solution: Array | None  # one met on the way; it need not attain the bound
+    splits: list[Split]  # candidates to branch on, if the bound is within the spare cost
+    work: int  # in steps of about 10 ns
+
+
+def halve(arc: int, amount: int) -> Split:
+    """One side takes half of `amount` or more; the other rules it out."""
+    return Split(arc, 1 if amount > 0 else -1, (abs(amount) + 1) // 2, False)
+
+
 def restrict(graph: Residual, split: Split, limit: int, budget: Budget) -> Residual | None:
     """The residual graph of the best flow that obeys the split. None if it costs over `limit`."""
     arc, way, amount, forced = split

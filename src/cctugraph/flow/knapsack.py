@@ -1,36 +1,34 @@
-"""Bounds that respect the capacities of twisted arcs and ignore the forest's.
+"""The knapsack bound, which respects the capacities of twisted arcs and ignores the forest's.
 
 Any amounts on the arcs outside the forest close to a circulation, so what is left is a bounded
 knapsack over the residues.
 """
 
-from fractions import Fraction
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from ..core.budget import Budget
 from ..core.jit import kernel
 from ..core.numbers import Array
+from .branch import Bound, halve
+from .labels import close_cycles
 from .residual import Residual
 
 _MOST_RECORDS = 2**21
 
 
-class Bound(NamedTuple):
-    """No solution costs less than offset + `cost`. `x` is the relaxation's own optimum."""
-
-    cost: int
-    x: Array | None
-    work: int
+def choice_bits(graph: Residual) -> float:
+    """log2 of the number of ways to load the twisted arcs."""
+    return sum(map(math.log2, (graph.room + graph.back + 1)[graph.gamma != 0].tolist()))
 
 
 def knapsack_bound(graph: Residual, spare: int, budget: Budget) -> Bound | None:
-    """Exact amounts on the twisted arcs, or a cost above `spare`. None if the table overflows."""
+    """None if the table of residues overflows."""
     modulus = graph.target.modulus
     twisted = np.flatnonzero(graph.gamma)
     twisted = twisted[np.argsort(graph.cost[twisted], kind="stable")]
-    choices = np.log2((graph.room + graph.back + 1)[twisted].astype(float)).sum()
+    choices = choice_bits(graph)
     states = min(modulus, int(2 ** min(choices + 1, 30)))
     records = min(_MOST_RECORDS, states * (2 * int(choices) + len(twisted) + 2))
     slots = min(modulus, 2 * min(states, records) + 1)
@@ -40,37 +38,14 @@ def knapsack_bound(graph: Residual, spare: int, budget: Budget) -> Bound | None:
         _fill, twisted, graph.room, graph.back, graph.cost, graph.gamma, modulus, ends, spare,
         slots, records, x, work=choices * states,
     )
-    return None if cost < 0 else Bound(int(cost), x if cost <= spare else None, int(work))
-
-
-def slope_bound(graph: Residual, spare: int) -> Bound:
-    """The fractional knapsack that moves gamma.x up, or down, to the nearest allowed value.
-
-    It needs no table. Its `x` marks the arc that it uses last.
-    """
-    modulus = graph.target.modulus
-    offers: dict[int, list[tuple[Fraction, int, int, int]]] = {1: [], -1: []}
-    twisted = np.flatnonzero(graph.gamma).tolist()
-    for a in twisted:
-        twist = int(graph.gamma[a])
-        way, step = (1, twist) if 2 * twist <= modulus else (-1, modulus - twist)
-        offers[way].append((Fraction(int(graph.cost[a]), step), -step, a, int(graph.room[a])))
-        if graph.back[a]:
-            offers[-way].append((Fraction(0), -step, a, -int(graph.back[a])))
-    best = Bound(spare + 1, None, 500 * len(twisted))
-    spans = graph.target.spans
-    for way, need in ((1, spans[0][0]), (-1, modulus + 1 - spans[-1][1])):
-        paid = Fraction(0)
-        for slope, minus_step, a, room in sorted(offers[way]):
-            gain = min(need, -minus_step * abs(room))
-            paid, need = paid + slope * gain, need - gain
-            if not need:
-                if (cost := -(-paid // 1)) < best.cost:
-                    x = np.zeros(graph.arcs, graph.cost.dtype)
-                    x[a] = -(gain // minus_step) * (1 if room > 0 else -1)
-                    best = Bound(cost, x, best.work)
-                break
-    return best
+    if cost < 0:
+        return None
+    if cost > spare:
+        return Bound(int(cost), None, [], int(work))
+    dearest = int(max(np.flatnonzero(x), key=lambda a: graph.cost[a]))
+    split = halve(dearest, int(x[dearest]))
+    x = close_cycles(graph, x)
+    return Bound(int(cost), x if graph.fits(x) else None, [split], int(work))
 
 
 @kernel

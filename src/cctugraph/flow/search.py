@@ -2,22 +2,25 @@
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.numbers import Array, magnitude
-from .branch import Split, restrict
-from .knapsack import Bound, knapsack_bound, slope_bound
-from .labels import close_cycles
+from ..core.numbers import Array, dot, magnitude
+from .branch import Bound, Split, restrict
+from .knapsack import choice_bits, knapsack_bound
+from .labels import sparse_twist
 from .residual import Residual
-from .walks import MOST_STATES, Walks, cheapest_walks
+from .slopes import slope_bound
+from .walks import Walks, cheapest_walks, walks_fit
 
 _NODE_WORK = 40_000  # a step of work is about 10 ns
-_STRONG_CANDIDATES = 6
 _DIVE_STEPS = 12
+_SMALL_MODULUS = 8  # up to here, walks are cheaper than slopes
 _STORED_ARCS = 2 * 10**6  # past this many in open nodes, go depth first
 
 
@@ -64,7 +67,24 @@ class _Node:
     graph: Residual
     bound: int
     splits: list[Split]  # candidates to branch on
-    table_fits: int  # try the knapsack only up to this many bits of choices
+
+
+@dataclass
+class _Ledger:
+    """Gives a dear bound a share of the work that grows with how often it was the best."""
+
+    work: int = 0
+    tries: int = 0
+    wins: int = 0
+    least: int = 0  # a smaller allowance has proved useless
+
+    def allowance(self, all_work: int, graph: Residual) -> int:
+        share = 0.2 + 5 * ((self.wins + 1) / (self.tries + 1)) ** 2
+        left = int(share * (all_work - self.work + 100 * graph.arcs)) - self.work
+        return left if left > self.least else 0
+
+    def enter(self, work: int, won: bool) -> None:
+        self.work, self.tries, self.wins = self.work + work, self.tries + 1, self.wins + won
 
 
 class Search:
@@ -73,7 +93,8 @@ class Search:
     def __init__(self, root: Residual, best: Best, budget: Budget) -> None:
         self.root, self.best, self.budget = root, best, budget
         self.level = self.work = 0
-        self._walk_work = self._walk_tries = self._walk_wins = 0
+        self._knapsack, self._walks, self._slopes = _Ledger(), _Ledger(), _Ledger()
+        self._most_bits = math.inf  # beyond this many choices the knapsack's table overflows
 
     @property
     def limit(self) -> int:
@@ -83,7 +104,7 @@ class Search:
         for level in self.best.rounds(self.root):
             self.level = level
             self.budget.stage("search")
-            node = self._evaluate(self.root, 0, 10**9, dive=True)
+            node = self._evaluate(self.root, 0, dive=True)
             yield self.work
             if node is not None:
                 yield from self._branch(node)
@@ -115,27 +136,28 @@ class Search:
             yield self.work
 
     def _expand(self, node: _Node) -> list[tuple[_Node | None, Split | None]]:
-        """Strong branching: take the split whose unforced side raises the bound most."""
+        """Strong branching: of several splits, take the one that raises both bounds most."""
         self.budget.events["flow branch"] += 1
-        chosen, unforced = node.splits[0], None
         if len(node.splits) == 1:
-            return [(node, chosen), (node, chosen._replace(forced=True))]
+            return [(node, node.splits[0]._replace(forced=side)) for side in (False, True)]
+        chosen: list[_Node | None] = []
+        top = 0
         for split in node.splits:
-            child = self._child(node, split)
-            if child is None or unforced is None or child.bound > unforced.bound:
-                chosen, unforced = split, child
-            if child is None:
+            pair = [self._child(node, split._replace(forced=side)) for side in (False, True)]
+            gains = [(c.bound if c else self.limit + 1) - node.bound for c in pair]
+            if (score := math.prod(4 * max(gain, 0) + 1 for gain in gains)) > top:
+                chosen, top = pair, score
+            if None in pair:
+                chosen = pair
                 break
-        return [(unforced, None), (node, chosen._replace(forced=True))]
+        return [(child, None) for child in chosen]
 
     def _child(self, node: _Node, split: Split) -> _Node | None:
         graph = restrict(node.graph, split, self.limit, self.budget)
         self.work += _NODE_WORK // 4 + 10 * node.graph.arcs
-        return None if graph is None else self._evaluate(graph, node.bound, node.table_fits)
+        return None if graph is None else self._evaluate(graph, node.bound)
 
-    def _evaluate(
-        self, whole: Residual, bound: int, table_fits: int, dive: bool = False
-    ) -> _Node | None:
+    def _evaluate(self, whole: Residual, bound: int, dive: bool = False) -> _Node | None:
         """Bound a subproblem. None if that settles it."""
         if 0 in whole.target:
             self.best.offer(whole, np.zeros(whole.arcs, np.int64))
@@ -149,55 +171,63 @@ class Search:
             self._solve_single(graph, int(twisted[0]))
             return None
 
-        spare = self.limit - graph.offset
-        bits = float(np.log2((graph.room + graph.back + 1)[twisted].astype(float)).sum())
-        packed: Bound | None = None
-        if bits <= table_fits:
-            packed = knapsack_bound(graph, spare, self.budget)
-            if packed is None:
-                self.work += 10**7
-                table_fits = max(20, int(bits) // 2)
-            elif packed.x is not None and graph.fits(x := close_cycles(graph, packed.x)):
-                self.best.offer(graph, x)
+        strongest: Bound | None = None
+        twist = cache(partial(sparse_twist, graph))
+        bounds = [self._knapsack, self._walks, self._slopes]
+        if graph.target.modulus > _SMALL_MODULUS:
+            bounds[1:] = bounds[:0:-1]
+        for ledger in bounds:
+            allowance = ledger.allowance(self.work, graph)
+            spare, walks = self.limit - graph.offset, None
+            found: Bound | None = None
+            if ledger is self._knapsack:
+                found = self._pack(graph, spare)
+            elif ledger is self._slopes and (allowance or strongest is None):
+                found = slope_bound(graph, twist(), spare, self.budget)
+            elif ledger is self._walks and (walks := self._walk(graph, twist, spare)):
+                found = walks.bound(graph, twist())
+            if found is None:
+                continue
+            settled = self._settles(graph, found)
+            stronger = strongest is None or found.cost > strongest.cost
+            ledger.enter(found.work, won=settled or stronger)
+            if strongest is None or stronger or (walks and found.cost == strongest.cost):
+                strongest = found
+            if dive and not settled:
+                self.best.raise_bound(graph.offset + strongest.cost)
+                if walks:
+                    self._dive(graph, walks)
+            if graph.offset + strongest.cost > self.limit:
                 return None
-        packed = packed or slope_bound(graph, spare)
-        self.work += packed.work
-        if packed.x is None:
+        assert strongest is not None
+        bound = max(bound, graph.offset + strongest.cost)
+        return _Node(graph, bound, strongest.splits) if bound <= self.limit else None
+
+    def _pack(self, graph: Residual, spare: int) -> Bound | None:
+        if (bits := choice_bits(graph)) > self._most_bits:
             return None
+        found = knapsack_bound(graph, spare, self.budget)
+        if found is None:
+            self.work += 10**7
+            self._most_bits = max(20, bits / 2)
+        return found
 
-        bound = max(bound, graph.offset + packed.cost)
-        arc = int(max(np.flatnonzero(packed.x), key=lambda a: graph.cost[a]))
-        splits = [_halve(arc, int(packed.x[arc]))]
-        if self._walks_pay(graph):
-            walks = cheapest_walks(graph, spare, self.budget)
-            self._count_walks(walks, won=walks.cost > packed.cost)
-            if not walks.cycles:
-                return None
-            x = walks.flow(graph)
-            if graph.fits(x):
-                self._walk_wins += 1
-                self.best.offer(graph, x)
-                return None
-            bound = max(bound, graph.offset + walks.cost)
-            if dive:
-                self.best.raise_bound(bound)
-                self._dive(graph, walks)
-            if walks.cost > packed.cost:
-                splits = _overused(graph, x)
-        return _Node(graph, bound, splits, table_fits) if bound <= self.limit else None
+    def _walk(self, graph: Residual, twist: Callable[[], Array], spare: int) -> Walks | None:
+        allowance = self._walks.allowance(self.work, graph)
+        if not walks_fit(graph, allowance):
+            return None
+        walks = cheapest_walks(graph, twist(), spare, allowance, self.budget)
+        if walks is None:
+            self.work += allowance
+            self._walks.enter(allowance, won=False)
+            self._walks.least = 2 * allowance
+        return walks
 
-    def _walks_pay(self, graph: Residual) -> bool:
-        """Walks get as much work as the rest of the search, and more while they beat it."""
-        if graph.n * graph.target.modulus > MOST_STATES:
-            return False
-        share = 1 + 30 * (self._walk_wins + 1) // (self._walk_tries + 1)
-        return self._walk_work <= share * (self.work - self._walk_work)
-
-    def _count_walks(self, walks: Walks, won: bool) -> None:
-        self.work += walks.work
-        self._walk_work += walks.work
-        self._walk_tries += 1
-        self._walk_wins += won
+    def _settles(self, graph: Residual, bound: Bound) -> bool:
+        self.work += bound.work
+        if bound.solution is not None:
+            self.best.offer(graph, bound.solution)
+        return graph.offset + bound.cost > self.limit
 
     def _solve_single(self, graph: Residual, arc: int) -> None:
         """One twisted arc: the cost is convex in its flow, so try the nearest allowed amounts."""
@@ -217,36 +247,22 @@ class Search:
                 np.add.at(x, arcs, ways)
                 if not graph.fits(x):
                     np.subtract.at(x, arcs, ways)
-            target = graph.target.minus(sum(map(int.__mul__, graph.gamma.tolist(), x.tolist())))
+            target = graph.target.minus(dot(graph.gamma, x))
             if 0 in target:
                 self.best.offer(graph, x)
                 return
-            back = np.where(graph.cost == 0, graph.back + x, 0)
-            pushed = replace(
-                graph, room=graph.room - x, back=back, target=target, offset=graph.value(x)
-            )
+            room, back = graph.room - np.maximum(x, 0), graph.back + np.minimum(x, 0)
+            pushed = replace(graph, room=room, back=back, target=target, offset=graph.value(x))
             limit = min(self.best.limit, 4 * self.level + 4)
             rest = pushed.oriented(base=x).reduced(limit)
-            if rest is None or not self._walks_pay(rest):
+            if rest is None:
                 return
-            graph, walks = rest, cheapest_walks(rest, limit - rest.offset, self.budget)
-            self._count_walks(walks, won=False)
-            self.work += _NODE_WORK + 30 * graph.arcs
+            graph = rest
+            again = self._walk(graph, partial(sparse_twist, graph), limit - graph.offset)
+            if again is None:
+                return
+            walks = again
+            self._walks.enter(walks.work, won=False)
+            self.work += _NODE_WORK + 30 * graph.arcs + walks.work
             if not walks.cycles:
                 return
-
-
-def _halve(arc: int, amount: int) -> Split:
-    return Split(arc, 1 if amount > 0 else -1, (abs(amount) + 1) // 2, False)
-
-
-def _overused(graph: Residual, x: Array) -> list[Split]:
-    """Splits on the arcs that `x` overuses most, for their room."""
-    room = np.where(x > 0, graph.room, -graph.back)
-    arcs = np.flatnonzero(np.abs(x) > np.abs(room))
-    ends = np.concatenate((graph.tail, graph.head))
-    degree = np.bincount(ends, minlength=graph.n)
-    thinness = np.minimum(degree[graph.tail[arcs]], degree[graph.head[arcs]])
-    ranked = sorted(zip((room[arcs] / x[arcs]).tolist(), thinness.tolist(), arcs.tolist(),
-                        strict=True))
-    return [_halve(a, int(room[a])) for _, _, a in ranked[:_STRONG_CANDIDATES]]

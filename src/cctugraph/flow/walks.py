@@ -15,11 +15,12 @@ from ..core.budget import Budget
 from ..core.digraph import group
 from ..core.jit import kernel
 from ..core.numbers import Array
-from .labels import sparse_twist
+from .branch import Bound, Split, halve
 from .residual import Residual
 
-MOST_STATES = 2 * 10**7
+_MOST_STATES = 2 * 10**7
 _COUNTED_ROOM = 4  # a source with more room than this counts as unlimited
+_FEW_SOURCES = 16
 
 Cycle = list[tuple[int, int]]  # (arc, 1 or -1)
 
@@ -39,9 +40,39 @@ class Walks:
                 x[arc] += way
         return x
 
+    def bound(self, graph: Residual, twist: Array) -> Bound:
+        x = self.flow(graph)
+        if not self.cycles or graph.fits(x):
+            return Bound(self.cost, x if self.cycles else None, [], self.work)
+        return Bound(self.cost, None, _splits(graph, twist, x), self.work)
 
-def cheapest_walks(graph: Residual, spare: int, budget: Budget) -> Walks:
-    table = _Table(graph, budget)
+
+def walks_fit(graph: Residual, allowance: int) -> bool:
+    """Whether the states fit in memory, and one full turn in the allowance."""
+    states = graph.n * graph.target.modulus
+    return states <= _MOST_STATES and 3 * graph.arcs * graph.target.modulus <= allowance
+
+
+def _splits(graph: Residual, twist: Array, x: Array) -> list[Split]:
+    """Twisted arcs first: a flow prices a forced one exactly, and with all fixed the search ends.
+
+    Among many twisted arcs, an overused arc that they share can be the better choice.
+    """
+    room = np.where(x > 0, graph.room, -graph.back)
+    used = np.flatnonzero(x).tolist()
+    used.sort(key=lambda a: (abs(x[a]) <= abs(room[a]), -abs(x[a]), abs(room[a])))
+    twisted = [a for a in used if twist[a]]
+    arcs = twisted[:1]
+    if np.count_nonzero(twist) > _FEW_SOURCES:
+        arcs += [a for a in used if abs(x[a]) > abs(room[a]) and not twist[a]][:2] + twisted[1:2]
+    return [halve(a, int(min(x[a], room[a], key=abs))) for a in arcs]
+
+
+def cheapest_walks(
+    graph: Residual, twist: Array, spare: int, allowance: int, budget: Budget
+) -> Walks | None:
+    """None if that takes more work than the allowance."""
+    table = _Table(graph, twist, budget)
     modulus = graph.target.modulus
     reach = np.full(modulus, spare + 1, graph.cost.dtype)
     reach[0] = 0
@@ -53,6 +84,8 @@ def cheapest_walks(graph: Residual, spare: int, budget: Budget) -> Walks:
         room = int(table.room[source])
         repeats = room > _COUNTED_ROOM or room >= graph.target.missing > 1
         for _ in range(1 if repeats else room):
+            if table.work > allowance:
+                return None
             after = reach.copy()
             best, improved = table.scan(source, repeats, reach, after, best, table.allowed)
             if not improved:
@@ -73,7 +106,7 @@ def cheapest_walks(graph: Residual, spare: int, budget: Budget) -> Walks:
 class _Table:
     """The darts, sorted by their origin, and the work arrays of the Dijkstra."""
 
-    def __init__(self, graph: Residual, budget: Budget) -> None:
+    def __init__(self, graph: Residual, twist: Array, budget: Budget) -> None:
         self.budget, self.modulus = budget, graph.target.modulus
         arc, origin, end = graph.darts()
         self.start, order = group(origin, graph.n)
@@ -81,7 +114,7 @@ class _Table:
         self.way = np.where(order < graph.arcs, 1, -1)
         self.cost = graph.cost[self.arc]
         self.room = np.where(self.way > 0, graph.room[self.arc], graph.back[self.arc])
-        self.twist = (sparse_twist(graph)[self.arc] * self.way % self.modulus).astype(np.int64)
+        self.twist = (twist[self.arc] * self.way % self.modulus).astype(np.int64)
         twisted = np.flatnonzero(self.twist)
         sources = twisted[np.lexsort((self.room[twisted], self.cost[twisted]))]
         self.sources: list[int] = sources.tolist()
