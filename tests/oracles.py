@@ -70,3 +70,41 @@ def all_flows(graph):
 def best_flow(graph, m, residues):
     flows = all_flows(graph)
     return least(flows, flows @ np.array(graph.es["cost"], int), graph.es["gamma"], m, residues)
+
+
+def random_differences(rng, most_vertices=5):
+    n, arcs = rng.integers(1, most_vertices + 1), rng.integers(0, 9)
+    graph = igraph.Graph(n, rng.integers(0, n, (arcs, 2)).tolist(), directed=True)
+    lower = rng.integers(-2, 2, n)
+    upper = lower + rng.integers(0, 5, n)
+    slack = rng.integers(-(rng.random() < 0.1), 3, arcs)
+    graph.es["bound"] = (rng.integers(lower, upper + 1) @ incidence(graph) + slack).tolist()
+    graph.vs["lower"], graph.vs["upper"] = lower.tolist(), upper.tolist()
+    graph.vs["cost"] = (rng.integers(-5, 6, n) // rng.choice([1, 1, 4]) * rng.integers(3)).tolist()
+    graph.vs["gamma"] = rng.integers(-3, 7, n).tolist()
+    return graph
+
+
+def best_potential(graph, m, residues):
+    points = grid(graph.vs["lower"], graph.vs["upper"])
+    points = points[(points @ incidence(graph) <= np.array(graph.es["bound"], int)).all(axis=1)]
+    return least(points, points @ graph.vs["cost"], graph.vs["gamma"], m, residues)
+
+
+def random_cut_graph(rng, most_vertices=9):
+    """Often disconnected, with zero capacities and ties."""
+    n = rng.integers(1, most_vertices + 1)
+    edges = rng.integers(0, 3 * n)
+    graph = igraph.Graph(n, rng.integers(0, n, (edges, 2)).tolist(), directed=rng.random() < 0.5)
+    graph.es["capacity"] = rng.integers(0, rng.choice([1, 2, 3, 20]) + 1, edges).tolist()
+    graph.vs["gamma"] = (rng.integers(0, 6, n) if rng.random() < 0.7 else np.ones(n, int)).tolist()
+    return graph
+
+
+def best_cut(graph, m, residues, source=None, target=None):
+    sets = grid([0] * graph.vcount(), [1] * graph.vcount())[1:-1]
+    for vertex, side in ((source, 1), (target, 0)):
+        sets = sets if vertex is None else sets[sets[:, vertex] == side]
+    leaving = sets @ incidence(graph)
+    crossing = leaving > 0 if graph.is_directed() else leaving != 0
+    return least(sets, crossing @ np.array(graph.es["capacity"], int), graph.vs["gamma"], m, residues)

@@ -81,16 +81,18 @@ class Budget:
 
     def check(self) -> None:
         """Raise `OutOfTime` if the time is up; report progress if a report is due."""
-        now = time.monotonic()
-        if self._progress is not None and now - self._reported >= 2 * _POLL:
-            self._reported = now
-            self._progress(Progress(*self._stage, now - self.started))
-        if now >= self.deadline or self._stop[0]:
+        self._report()
+        if self._stop[0] or time.monotonic() >= self.deadline:
             raise OutOfTime
 
+    def _report(self) -> None:
+        if self._progress is not None and (now := time.monotonic()) - self._reported >= 2 * _POLL:
+            self._reported = now
+            self._progress(Progress(*self._stage, now - self.started))
+
     def stage(self, name: str, fraction: float | None = None) -> None:
+        """Say what is being done, for the next report."""
         self._stage = name, fraction
-        self.check()
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -128,6 +130,7 @@ class Budget:
         try:
             while not futures.wait([future], _POLL).done:
                 self.check()
+            self._report()
             if self._stop[0]:
                 raise OutOfTime
         except BaseException:
@@ -161,6 +164,9 @@ class Budget:
             while pending:
                 yield self.wait(pending[0])
                 pending.popleft()
+        except (OutOfTime, KeyboardInterrupt):
+            self._stop[0] = 1
+            raise
         finally:
             for future in pending:
                 future.cancel()

@@ -24,10 +24,6 @@ class Checkable(Protocol):
     def value(self, x: Array) -> Exact:
         """The objective of a solution. Raises `Rejected` if `x` is none."""
 
-    def check_ray(self, ray: Array) -> None: ...
-
-    def check_certificate(self, certificate: Certificate) -> None: ...
-
 
 @dataclass(frozen=True)
 class LinearModel:
@@ -129,6 +125,20 @@ def _require_length(values: Array, size: int, name: str) -> None:
         raise Rejected(f"{name} has {len(values)} entries where the problem has {size}")
 
 
+def check(
+    model: Checkable, x: Array | None, ray: Array | None, certificate: Certificate | None
+) -> Exact | None:
+    """Check whatever is given, and return the objective of `x`."""
+    if isinstance(model, LinearModel):
+        if ray is not None:
+            model.check_ray(ray)
+        if certificate is not None:
+            model.check_certificate(certificate)
+    elif ray is not None or certificate is not None:
+        raise Rejected("this kind of problem has no ray and no certificate")
+    return None if x is None else model.value(x)
+
+
 def package(
     model: Checkable,
     outcome: Outcome,
@@ -150,11 +160,7 @@ def package(
         if status == Status.INFEASIBLE or not has_objective:
             certificate = None
     try:
-        objective = None if x is None else model.value(x)
-        if ray is not None:
-            model.check_ray(ray)
-        if certificate is not None:
-            model.check_certificate(certificate)
+        objective = check(model, x, ray, certificate)
     except Rejected as error:
         raise RuntimeError(f"bug in cctugraph: its own check failed: {error}") from error
     if status == Status.LIMIT and x is not None and (ray is not None or not has_objective):

@@ -129,6 +129,21 @@ def first_within(step: int, start: int, modulus: int, most: int) -> int | None:
     return t
 
 
+def solve_congruence(weights: list[int], need: int, modulus: int) -> list[int]:
+    """Small t with ``weights . t = need (mod modulus)``; the gcd must divide the need."""
+    divisors = [modulus]
+    for weight in weights:
+        divisors.append(math.gcd(divisors[-1], weight))
+    amounts = [0] * len(weights)
+    for i in reversed(range(len(weights))):
+        period = divisors[i] // divisors[i + 1]
+        if period > 1:
+            t = need // divisors[i + 1] * pow(weights[i] // divisors[i + 1], -1, period) % period
+            amounts[i] = t - period if 2 * t > period else t
+            need -= amounts[i] * weights[i]
+    return amounts
+
+
 def common_divisor(values: Array, modulus: int = 0) -> int:
     return math.gcd(modulus, int(np.gcd.reduce(values)) if values.size else 0)
 

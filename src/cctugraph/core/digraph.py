@@ -1,4 +1,4 @@
-"""Adjacency, strong components and reachability on flat arrays.
+"""Adjacency, components, reachability and spanning forests on flat arrays.
 
 The searches call these on many small graphs, where building an igraph object would cost more
 than the work itself.
@@ -6,7 +6,7 @@ than the work itself.
 
 import numpy as np
 
-from .jit import kernel
+from .jit import helper, kernel
 from .numbers import Array
 
 
@@ -49,6 +49,26 @@ def renumber(keys: Array, size: int) -> tuple[Array, int]:
     used = np.zeros(size, np.int64)
     used[keys] = 1
     return np.cumsum(used) - 1, int(used.sum())
+
+
+@kernel
+def spanning_forest(n: int, tail: Array, head: Array, order: Array) -> Array:
+    """The edges that Kruskal's rule takes, in the given order."""
+    leader, chosen, count = np.arange(n), np.empty(n, np.int64), 0
+    for a in order:
+        u, v = _find(leader, tail[a]), _find(leader, head[a])
+        if u != v:
+            leader[max(u, v)], chosen[count] = min(u, v), a
+            count += 1
+    return chosen[:count]
+
+
+@helper
+def _find(leader: Array, v: int) -> int:
+    while leader[v] != v:
+        leader[v] = leader[leader[v]]
+        v = leader[v]
+    return v
 
 
 @kernel

@@ -11,6 +11,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
+_FUSED = {"contract", "nsz"}
 
 
 class Kernel:
@@ -47,9 +48,13 @@ def kernel(function: Callable[..., Any]) -> Kernel:
 
 def fused_kernel(function: Callable[..., Any]) -> Kernel:
     """A kernel on doubles that hold exact integers, where fused multiply-adds are harmless."""
-    return Kernel(function, fastmath={"contract", "nsz"})
+    return Kernel(function, fastmath=_FUSED)
 
 
 def helper(function: F) -> F:
     """A plain function that kernels can call, in either width."""
     return cast(F, register_jitable(error_model="numpy")(function))
+
+
+def fused_helper(function: F) -> F:
+    return cast(F, register_jitable(error_model="numpy", fastmath=_FUSED)(function))

@@ -79,19 +79,22 @@ class Result:
         """`x` by vertex name, by column, or by edge: (tail, head), with a key if edges repeat."""
         if self.x is None:
             return {}
-        names = list(self._names or range(len(self.x)))
-        if len(set(names)) < len(names):  # igraph allows repeated vertex names
-            names = list(range(len(names)))
-        return dict(zip(names, self.x.tolist(), strict=True))
+        return dict(zip(self._keys(len(self.x)), self.x.tolist(), strict=True))
+
+    def _keys(self, size: int) -> list[Any]:
+        names = list(self._names)
+        return names if len(set(names)) == size else list(range(size))  # igraph's may repeat
 
     @property
-    def sets(self) -> list[frozenset[int]] | None:
-        """For cuts: the chain of sets, largest first, as indices. Set i holds the x[v] > i."""
+    def sets(self) -> list[frozenset[Any]] | None:
+        """For cuts: the chain of sets, largest first, by name. Set i holds the x[v] > i."""
         if self.x is None or not self._chain:
             return None
-        chain: list[frozenset[int]] = []
+        chain: list[frozenset[Any]] = []
+        names = self._keys(len(self.x))
         for level in np.unique(self.x[self.x > 0]).tolist():
-            chain += [frozenset(np.flatnonzero(self.x >= level).tolist())] * (level - len(chain))
+            members = frozenset(names[v] for v in np.flatnonzero(self.x >= level).tolist())
+            chain += [members] * (level - len(chain))
         return chain
 
     def to_dict(self) -> dict[str, Any]:

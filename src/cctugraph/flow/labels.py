@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..core.digraph import group
-from ..core.jit import helper, kernel
+from ..core.digraph import group, spanning_forest
+from ..core.jit import kernel
 from ..core.numbers import Array
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def cheapest_forest(graph: "Residual") -> tuple[Forest, Array]:
     """A minimum spanning forest, roomiest among the free arcs; and the twist that is 0 on it."""
     roomy = np.minimum(graph.room, graph.back)
     order = np.argsort(graph.cost - roomy, kind="stable" if graph.arcs < 2000 else None)
-    forest = _hang(graph, _kruskal(graph.n, graph.tail, graph.head, order), 0)
+    forest = _hang(graph, spanning_forest(graph.n, graph.tail, graph.head, order), 0)
     return forest, _twist(graph, forest.label)
 
 
@@ -71,25 +71,6 @@ def _hang(graph: "Residual", arcs: Array, first: int) -> Forest:
         *group(ends, graph.n), ends, arcs, graph.gamma, graph.target.modulus, first, label
     )
     return Forest(order, above, label)
-
-
-@kernel
-def _kruskal(n: int, tail: Array, head: Array, order: Array) -> Array:
-    leader, chosen, count = np.arange(n), np.empty(n, np.int64), 0
-    for a in order:
-        u, v = _find(leader, tail[a]), _find(leader, head[a])
-        if u != v:
-            leader[max(u, v)], chosen[count] = min(u, v), a
-            count += 1
-    return chosen[:count]
-
-
-@helper
-def _find(leader: Array, v: int) -> int:
-    while leader[v] != v:
-        leader[v] = leader[leader[v]]
-        v = leader[v]
-    return v
 
 
 @kernel

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.best import Best
 from ..core.congruence import Target, common_divisor
 from ..core.digraph import group, renumber, strong_components
 from ..core.jit import helper, kernel
@@ -55,7 +56,11 @@ class Residual:
     def fits(self, x: Array) -> bool:
         return bool(((x <= self.room) & (-x <= self.back)).all())
 
-    def original(self, x: Array) -> Array:
+    def offer(self, x: Array, best: Best) -> None:
+        if (cost := self.value(x)) <= best.limit:
+            best.accept(cost, self._original(x))
+
+    def _original(self, x: Array) -> Array:
         """The same solution on the arcs of the first residual graph."""
         lift = self.lift
         while lift is not None:

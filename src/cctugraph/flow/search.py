@@ -9,6 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from ..core.best import Best
 from ..core.budget import Budget
 from ..core.numbers import Array, dot, magnitude
 from .branch import Bound, Split, restrict
@@ -24,42 +25,18 @@ _SMALL_MODULUS = 8  # up to here, walks are cheaper than slopes
 _STORED_ARCS = 2 * 10**6  # past this many in open nodes, go depth first
 
 
-class Best:
-    """The cheapest correction so far, and a proven lower bound, in the root's cost units."""
-
-    def __init__(self, root: Residual, report: Callable[["Best"], None]) -> None:
-        self.x: Array | None = None
-        self.limit = root.ceiling()  # only solutions up to this cost are still of interest
-        self.bound = 0
-        self._report = report
-
-    @property
-    def proven(self) -> bool:
-        return self.bound > self.limit
-
-    def offer(self, graph: Residual, x: Array) -> None:
-        if (cost := graph.value(x)) <= self.limit:
-            self.x, self.limit = graph.original(x), cost - 1
-            self._report(self)
-
-    def raise_bound(self, bound: int) -> None:
-        if (bound := min(bound, self.limit + 1)) > self.bound:
-            self.bound = bound
-            self._report(self)
-
-    def rounds(self, root: Residual) -> Iterator[int]:
-        """Rising cost limits. A correction within a limit uses no arc that is dearer."""
-        costs = root.cost
-        self.raise_bound(int(costs[root.gamma != 0].min()))
-        level = self.bound
-        while not self.proven:
-            yield min(level, self.limit)
-            self.raise_bound(level + 1)
-            level = max(2 * level, level + 1, self.bound)
-            if level > 4 * magnitude(costs):
-                level = self.limit
-            elif not ((self.bound <= costs) & (costs <= level)).any():
-                level = max(level, int(costs[costs > level].min(initial=4 * magnitude(costs))))
+def levels(root: Residual, best: Best) -> Iterator[int]:
+    """Cost limits that rise to `best.limit`. A correction within one uses no dearer arc."""
+    costs, top = root.cost, 4 * magnitude(root.cost)
+    best.raise_bound(int(costs[root.gamma != 0].min()))
+    level = best.bound
+    while not best.proven:
+        yield min(level, best.limit)
+        previous, level = level, max(2 * level, level + 1, best.bound)
+        if level > top:
+            level = best.limit
+        elif not ((previous < costs) & (costs <= level)).any():
+            level = max(level, int(costs[costs > level].min(initial=top)))
 
 
 @dataclass
@@ -101,13 +78,14 @@ class Search:
         return min(self.level, self.best.limit)
 
     def __iter__(self) -> Iterator[int]:
-        for level in self.best.rounds(self.root):
+        for level in levels(self.root, self.best):
             self.level = level
             self.budget.stage("search")
             node = self._evaluate(self.root, 0, dive=True)
             yield self.work
             if node is not None:
                 yield from self._branch(node)
+            self.best.raise_bound(level + 1)
 
     def _branch(self, root: _Node) -> Iterator[int]:
         """Best bound first, deepest among equals. An entry with a split is not yet evaluated."""
@@ -160,7 +138,7 @@ class Search:
     def _evaluate(self, whole: Residual, bound: int, dive: bool = False) -> _Node | None:
         """Bound a subproblem. None if that settles it."""
         if 0 in whole.target:
-            self.best.offer(whole, np.zeros(whole.arcs, np.int64))
+            whole.offer(np.zeros(whole.arcs, np.int64), self.best)
             return None
         self.work += _NODE_WORK + 30 * whole.arcs
         graph = whole.reduced(self.limit)
@@ -226,7 +204,7 @@ class Search:
     def _settles(self, graph: Residual, bound: Bound) -> bool:
         self.work += bound.work
         if bound.solution is not None:
-            self.best.offer(graph, bound.solution)
+            graph.offer(bound.solution, self.best)
         return graph.offset + bound.cost > self.limit
 
     def _solve_single(self, graph: Residual, arc: int) -> None:
@@ -236,7 +214,7 @@ class Search:
             if amount is not None and amount <= room:
                 child = restrict(graph, Split(arc, way, amount, True), self.limit, self.budget)
                 if child is not None:
-                    self.best.offer(child, np.zeros(child.arcs, np.int64))
+                    child.offer(np.zeros(child.arcs, np.int64), self.best)
 
     def _dive(self, graph: Residual, walks: Walks) -> None:
         """Push the cycles that fit, and look again for what the residue still lacks."""
@@ -249,7 +227,7 @@ class Search:
                     np.subtract.at(x, arcs, ways)
             target = graph.target.minus(dot(graph.gamma, x))
             if 0 in target:
-                self.best.offer(graph, x)
+                graph.offer(x, self.best)
                 return
             room, back = graph.room - np.maximum(x, 0), graph.back + np.minimum(x, 0)
             pushed = replace(graph, room=room, back=back, target=target, offset=graph.value(x))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.best import Best
 from ..core.budget import Budget
 from ..core.congruence import common_divisor
 from ..core.numbers import Array, compact, dot, modulo, times
@@ -11,7 +12,7 @@ from ..core.result import Certificate, Outcome, Status
 from .labels import cheapest_forest
 from .network import Network
 from .residual import Residual
-from .search import Best, Search
+from .search import Search
 
 METHODS = ("search", "determinant", "exact-length")
 _HEAD_START = 10**8  # steps of search before auto weighs a handover: loading galois costs as much
@@ -45,12 +46,7 @@ def solve_network(network: Network, method: str, outcome: Outcome, budget: Budge
         outcome.conclude()
         return
     root, unit = root.in_cost_units()
-
-    def report(best: Best) -> None:
-        outcome.bound = base + unit * best.bound
-        outcome.x = None if best.x is None else compact(start + best.x)
-
-    best = Best(root, report)
+    best = Best(outcome, root.ceiling(), base, unit, lambda x: compact(start + x))
     if method in ("auto", "search"):
         _search(root, best, method == "auto", outcome, budget)
     else:
@@ -73,14 +69,14 @@ def _search(root: Residual, best: Best, hand_over: bool, outcome: Outcome, budge
 
         if estimated_at != best.limit:
             estimated_at = best.limit
-            allowed = algebraic.estimate(root, best, budget)
+            allowed = algebraic.estimate(root, best)
         if work >= allowed:
             budget.events["handover"] += 1
             outcome.method = "determinant"
-            if best.x is not None:
+            if best.found:
                 algebraic.optimise(root, best, "determinant", budget)
             else:
-                algebraic.find_any(root, best, "determinant", budget)
+                algebraic.find_any(root, best, budget)
             if best.proven:
                 return
             outcome.method, estimated_at = "search", None

@@ -1,0 +1,67 @@
+"""The choice of a prime and its roots of unity, by galois."""
+
+import importlib
+import math
+import sys
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..core.budget import Budget, in_background
+from ..core.errors import TooLargeError
+from ..core.numbers import Array
+
+# The kernels add products of residues in doubles. Under the first limit 64 products fit between
+# two reductions, and under the second 8, the fewest that the kernels can work with.
+PRIME_LIMITS = (16_500_000, 44_000_000)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """All pairs (y, z) with ``y**rows == z**columns == 1`` in GF(prime).
+
+    ``columns == factor * (columns // factor)`` splits the interpolation in two.
+    """
+
+    prime: int
+    generator: int
+    rows: int
+    columns: int
+    factor: int
+
+    @classmethod
+    def choose(cls, rows: int, length: int, budget: Budget) -> "Grid":
+        """A grid with `rows` rows and at least `length` columns, in the largest handy field."""
+        if "galois" not in sys.modules:  # the import takes seconds; keep watching the clock
+            budget.wait(in_background(importlib.import_module, "galois"))
+        return _choose(rows, length, PRIME_LIMITS)
+
+    @property
+    def points(self) -> int:
+        return self.rows * self.columns
+
+    def roots(self, order: int) -> Array:
+        """The powers of a primitive root of unity, as doubles."""
+        root = pow(self.generator, (self.prime - 1) // order, self.prime)
+        powers = np.ones(1, np.int64)
+        while len(powers) < order:
+            powers = np.append(powers, powers * pow(root, len(powers), self.prime) % self.prime)
+        return powers[:order].astype(float)
+
+
+@lru_cache(maxsize=1024)
+def _choose(rows: int, length: int, limits: tuple[int, ...]) -> Grid:
+    import galois
+
+    factor = math.isqrt(length)
+    for limit in limits:
+        for other in range(-(-length // factor), 2 * factor + 3):
+            order = math.lcm(2, rows, factor * other)
+            for prime in range((limit - 2) // order * order + 1, limit // 4, -order):
+                if galois.is_prime(prime):
+                    return Grid(prime, galois.primitive_root(prime), rows, factor * other, factor)
+    raise TooLargeError(
+        f"a polynomial with {rows:,} residues and {length:,} coefficients needs a larger field "
+        'than the algebraic engines have; use smaller numbers, or method="search"'
+    )

@@ -1,0 +1,215 @@
+"""Potentials, cuts and tree cuts with a congruence."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core import numbers
+from ..core.budget import Budget, Progress
+from ..core.check import LinearModel, package
+from ..core.congruence import Target
+from ..core.digraph import components
+from ..core.errors import InputError
+from ..core.graphs import BOUND, CAPACITY, COST, Data, Graph, GraphView
+from ..core.numbers import Array, Limits, compact, total
+from ..core.result import Outcome, Result
+from ..flow.network import outflow
+from .differences import Differences
+from .engines import read_target
+from .mincut import CutProblem, solve_cut
+from .potentials import solve_differences
+
+
+def min_cost_potential(
+    graph: Graph,
+    *,
+    gamma: Data,
+    modulus: int,
+    residue: int | Iterable[int],
+    bound: Data = BOUND,
+    cost: Data = COST,
+    lower: Data = None,
+    upper: Data = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    rng: Any = None,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find cheapest integers x on the vertices with ``x[tail] - x[head] <= bound`` on each arc.
+
+    `bound` is data on the arcs; `gamma`, `cost`, `lower` and `upper` are data on the vertices.
+    `method` is "auto", "search" or "enumeration" (prime power moduli). The other arguments are
+    as in `min_cost_flow`.
+
+    Examples
+    --------
+    >>> import cctugraph, igraph
+    >>> g = igraph.Graph([(0, 1)], directed=True)  # the second job starts 2 after the first
+    >>> cctugraph.min_cost_potential(g, bound=-2, cost=1, lower=0, gamma=1, modulus=3, residue=0)
+    Result(status='optimal', objective=3, x=[0, 3], method='search')
+    """
+    budget = Budget(time_limit, rng, executor, progress)
+    target = read_target(method, modulus, residue)
+    view = GraphView(graph)
+    view.require_directed("a system of differences")
+    vertices = view.vertices
+    least, most = vertices.limits(lower, "lower", -1), vertices.limits(upper, "upper", 1)
+    vertices.require_ordered(least, most, "upper")
+    bounds = numbers.limits(view.edges.values(bound, "bound"), view.edges.place("bound"), 1)
+    model = _model(
+        view.tail, view.head, bounds, least, most, *vertices.costs(cost),
+        vertices.integers(gamma, "gamma"), target,
+    )
+    return package(model, _solve(model, method, budget), budget, view.names)
+
+
+def min_tree_cuts(
+    tree: Graph,
+    arcs: Iterable[Sequence[Any]],
+    *,
+    bound: Data,
+    cost: Data = COST,
+    gamma: Data,
+    modulus: int,
+    residue: int | Iterable[int],
+    method: str = "auto",
+    time_limit: float | None = None,
+    rng: Any = None,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find a cheapest family of vertex sets that no arc of the directed `tree` enters.
+
+    A set costs the `cost` of the tree arcs that leave it. ``x[v]`` counts the sets that hold v,
+    and each pair (v, w) of `arcs` asks ``x[v] - x[w] <= bound``. `gamma` is on the vertices.
+    ``result.sets`` is the family as a chain, largest first.
+    """
+    budget = Budget(time_limit, rng, executor, progress)
+    target = read_target(method, modulus, residue)
+    view = GraphView(tree, "tree")
+    view.require_directed("a tree cut problem")
+    if len(view.tail) != view.n - 1 or components(view.n, view.tail, view.head).any():
+        raise InputError(f"tree is not a tree: it has {view.n} vertices and {len(view.tail)} arcs"
+                         + (", and is not connected" if len(view.tail) == view.n - 1 else ""))
+    pairs = []
+    for i, pair in enumerate(arcs):
+        if not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(f"arc {i}: {pair!r} is not a pair of vertices")
+        pairs.append([view.index(end, f"arc {i}:") for end in pair])
+    tail, head = np.array(pairs, np.int64).reshape(-1, 2).T
+    given = numbers.spread(bound, len(pairs), "bound", "arcs")
+    bounds = Limits.join(
+        numbers.limits(given, lambda i: f"arc {i}: bound", 1),
+        Limits.of(np.zeros(view.n - 1, np.int64)),
+    )
+    costs, scale = view.edges.costs(cost)
+    free = Limits.absent(view.n)
+    model = _model(
+        np.concatenate((tail, view.head)), np.concatenate((head, view.tail)), bounds, free, free,
+        outflow(view.n, view.tail, view.head, costs), scale,
+        view.vertices.integers(gamma, "gamma"), target,
+    )
+    outcome = _solve(model, method, budget)
+    # The whole vertex set is a free member of the family. Take it as seldom as the residue allows.
+    period = target.modulus // math.gcd(total(model.gamma), target.modulus)
+    if outcome.x is not None:
+        outcome.x = compact(outcome.x.astype(object) - int(outcome.x.min()) // period * period)
+    if outcome.ray is not None:
+        outcome.ray = compact(outcome.ray - outcome.ray.min())
+    model = replace(model, lower=Limits.of(free.values))
+    return package(model, outcome, budget, view.names, chain=True)
+
+
+def min_cut(
+    graph: Graph,
+    *,
+    gamma: Data = 1,
+    modulus: int,
+    residue: int | Iterable[int],
+    capacity: Data = CAPACITY,
+    source: Any = None,
+    target: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    rng: Any = None,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find a set S of vertices, neither empty nor all, with the residue and the lightest cut.
+
+    In a directed graph the cut is the arcs that leave S. S holds `source` and avoids `target`,
+    where they are given. `x` is the 0/1 vector of S, and ``result.sets[0]`` is S by name.
+
+    Examples
+    --------
+    >>> import cctugraph, igraph
+    >>> path = igraph.Graph([(0, 1), (1, 2), (2, 3)])
+    >>> cctugraph.min_cut(path, capacity=[3, 1, 2], modulus=2, residue=1).objective
+    2
+    """
+    budget = Budget(time_limit, rng, executor, progress)
+    allowed = read_target(method, modulus, residue)
+    view = GraphView(graph)
+    problem = read_cut(view, gamma, allowed, capacity, source, target)
+    outcome = Outcome(method)
+    with budget.guard():
+        solve_cut(problem, method, outcome, budget)
+    return package(problem, outcome, budget, view.names, chain=True)
+
+
+def read_cut(
+    view: GraphView, gamma: Data, target: Target, capacity: Data, source: Any, sink: Any
+) -> CutProblem:
+    place = view.edges.place("capacity")
+    given, finite = numbers.split_unlimited(view.edges.values(capacity, "capacity", 1), 1)
+    values, scale = numbers.rationals(given, place)
+    if (values < 0).any():
+        i = int((values < 0).argmax())
+        raise InputError(f"{place(i)} {given[i]} is negative")
+    source = None if source is None else view.index(source, "source")
+    sink = None if sink is None else view.index(sink, "target")
+    if source is not None and source == sink:
+        raise InputError(f"source and target are the same vertex, {view.names[source]}")
+    return CutProblem(
+        view.tail, view.head, view.directed, Limits(values, finite), scale,
+        view.vertices.integers(gamma, "gamma"), target, source, sink,
+    )
+
+
+def _model(
+    tail: Array, head: Array, bound: Limits, lower: Limits, upper: Limits, cost: Array, scale: int,
+    gamma: Array, target: Target,
+) -> LinearModel:
+    arcs = len(tail)
+    return LinearModel(
+        np.tile(np.arange(arcs), 2), np.concatenate((tail, head)), np.repeat([1, -1], arcs),
+        Limits.absent(arcs), bound, lower, upper, cost, scale, gamma, target, "arc", "vertex",
+    )
+
+
+def _solve(model: LinearModel, method: str, budget: Budget) -> Outcome:
+    """Bounds on the vertices become arcs to and from one more vertex, which stays at 0."""
+    n, (tail, head) = len(model.cost), np.split(model.column, 2)
+    everyone, root, zero = np.arange(n), np.full(n, n), np.zeros(1, np.int64)
+    bound = Limits.join(model.row_upper, model.upper, Limits(-model.lower.values, model.lower.finite))
+    kept = np.flatnonzero(bound.finite)
+    system = Differences(
+        np.concatenate((tail, everyone, root))[kept], np.concatenate((head, root, everyone))[kept],
+        bound.values[kept], np.concatenate((model.cost, zero)), np.concatenate((model.gamma, zero)),
+        model.target, n,
+    )
+    outcome = Outcome(method)
+    with budget.guard():
+        solve_differences(system, method, outcome, budget)
+    outcome.x = None if outcome.x is None else outcome.x[:n]
+    outcome.ray = None if outcome.ray is None else outcome.ray[:n]
+    if outcome.certificate is not None:
+        multipliers = np.zeros(len(bound.values), outcome.certificate.multipliers.dtype)
+        multipliers[kept] = outcome.certificate.multipliers
+        outcome.certificate = replace(outcome.certificate, multipliers=multipliers[: len(tail)])
+    return outcome

@@ -1,0 +1,132 @@
+"""Minimum cuts with a congruence, as cut graphs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.best import Best
+from ..core.budget import Budget
+from ..core.check import Rejected
+from ..core.congruence import Target, common_divisor
+from ..core.numbers import Array, Exact, Limits, compact, dot, fit, modulo, ratio, sum_by, total
+from ..core.result import Outcome
+from ..flow.simplex import network_simplex
+from .engines import deepen
+from .graph import SINK, SOURCE, CutGraph
+from .parity import is_odd_cut, offer_odd_cut
+
+
+@dataclass(frozen=True)
+class CutProblem:
+    """The least capacity leaving a set S, neither empty nor everything, with gamma(S) in target."""
+
+    tail: Array
+    head: Array
+    directed: bool
+    capacity: Limits
+    scale: int
+    gamma: Array
+    target: Target
+    source: int | None
+    sink: int | None
+
+    def value(self, x: Array) -> Exact:
+        """The independent check of a cut."""
+        if len(x) != len(self.gamma) or set(x.tolist()) != {0, 1}:
+            raise Rejected("x is not the 0/1 vector of a proper, non-empty set of vertices")
+        for vertex, side in ((self.source, 1), (self.sink, 0)):
+            if vertex is not None and x[vertex] != side:
+                raise Rejected("the source or the target is on the wrong side")
+        if dot(self.gamma, x) not in self.target:
+            raise Rejected("gamma of the set does not have the required residue")
+        cut = x[self.tail] > x[self.head] if self.directed else x[self.tail] != x[self.head]
+        if not self.capacity.finite[cut].all():
+            raise Rejected("the cut has an edge of unlimited capacity")
+        return ratio(total(self.capacity.values[cut]), self.scale)
+
+
+def solve_cut(problem: CutProblem, method: str, outcome: Outcome, budget: Budget) -> None:
+    outcome.method = "search" if method == "auto" else method
+    if len(problem.gamma) < 2:
+        outcome.conclude()
+        return
+    unit = common_divisor(problem.capacity.values) or 1
+    ceiling = total(problem.capacity.values) // unit
+    (along,) = fit(2 * ceiling + 2, problem.capacity.values // unit)
+    along[~problem.capacity.finite] = ceiling + 1
+    against = np.zeros_like(along) if problem.directed else along
+    base = 0
+    if problem.source is not None and problem.sink is not None:
+        budget.stage("relaxation")
+        base, flow = _maximum_flow(problem, along, against, budget)
+        along, against = compact(along - flow), compact(against + flow)
+    graphs = _graphs(problem, along, against, ceiling - base)
+    best = Best(outcome, ceiling - base, base * unit, unit)
+    if method == "auto" and len(graphs) == 1 and is_odd_cut(graphs[0]):
+        outcome.method = "gomory-hu"
+        budget.check()
+        if graphs[0].weight[2:].any():
+            offer_odd_cut(graphs[0], best)
+    else:
+        positive = np.concatenate((along[along > 0], against[against > 0]))
+        step = int(positive.min()) if len(positive) else 1
+        deepen(lambda _: graphs, step, method, best, outcome, budget)
+    outcome.conclude()
+
+
+def _maximum_flow(
+    problem: CutProblem, along: Array, against: Array, budget: Budget
+) -> tuple[int, Array]:
+    """By the network simplex, which is exact past 2**53 and can be stopped."""
+    edges, back = len(along), np.flatnonzero(against)
+    tail = np.concatenate((problem.tail, problem.head[back], np.full(1, problem.sink)))
+    head = np.concatenate((problem.head, problem.tail[back], np.full(1, problem.source)))
+    room = Limits.join(Limits.of(along), Limits.of(against[back]), Limits.absent(1))
+    cost = np.zeros(len(tail), np.int64)
+    cost[-1] = -1
+    supply = np.zeros(len(problem.gamma), np.int64)
+    values = network_simplex(tail, head, room, cost, supply, budget).values
+    flow = values[:edges].copy()
+    flow[back] -= values[edges:-1]
+    return int(values[-1]), flow
+
+
+def _graphs(problem: CutProblem, along: Array, against: Array, limit: int) -> list[CutGraph]:
+    """Without both ends given, one vertex is the sink of S, or of its complement."""
+    n, target = len(problem.gamma), problem.target
+    gamma = modulo(problem.gamma, target.modulus)
+    mirrored = target.minus(total(gamma)).negated()
+
+    def graph(
+        source: int | None, sink: int, mirror: bool, wanted: Target, decode: Callable[[Array], Array]
+    ) -> CutGraph:
+        others = np.ones(n, bool)
+        others[[sink] if source is None else [source, sink]] = False
+        node = np.cumsum(others) + 1
+        node[sink] = SINK
+        if source is not None:
+            node[source], wanted = SOURCE, wanted.minus(gamma[source])
+        weight = np.concatenate((np.zeros(2, np.int64), gamma[others]))
+        capacities = (against, along) if mirror else (along, against)
+        tail, head = node[problem.tail], node[problem.head]
+        return CutGraph(tail, head, *capacities, weight, wanted, decode, node, limit, source is None)
+
+    def itself(side: Array) -> Array:
+        return side.astype(np.int64)
+
+    def complement(side: Array) -> Array:
+        return itself(~side)
+
+    def whichever(side: Array) -> Array:
+        return itself(side if total(gamma[side]) in target else ~side)
+
+    if problem.sink is not None:
+        return [graph(problem.source, problem.sink, False, target, itself)]
+    if problem.source is not None:
+        return [graph(None, problem.source, True, mirrored, complement)]
+    hub = int(sum_by(np.concatenate((problem.tail, problem.head)), np.tile(along, 2), n).argmax())
+    if not problem.directed:
+        either = Target.of_spans(target.modulus, target.spans + mirrored.spans)
+        return [graph(None, hub, False, either, whichever)]
+    return [graph(None, hub, False, target, itself), graph(None, hub, True, mirrored, complement)]
