@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from fractions import Fraction
 from pathlib import Path
 
 import igraph
@@ -108,3 +109,15 @@ def best_cut(graph, m, residues, source=None, target=None):
     leaving = sets @ incidence(graph)
     crossing = leaving > 0 if graph.is_directed() else leaving != 0
     return least(sets, crossing @ np.array(graph.es["capacity"], int), graph.vs["gamma"], m, residues)
+
+
+def determinant(matrix):
+    rows, value = [[Fraction(int(v)) for v in row] for row in matrix], 1
+    while rows:
+        i = next((i for i, row in enumerate(rows) if row[0]), None)
+        if i is None:
+            return 0
+        pivot = rows.pop(i)
+        value *= (-1) ** i * pivot[0]
+        rows = [[v - row[0] / pivot[0] * p for v, p in zip(row, pivot, strict=True)][1:] for row in rows]
+    return value

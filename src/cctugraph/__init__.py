@@ -18,9 +18,9 @@ _EXPORTS = {
     "flow.exact": ["exact_length_circulation", "exact_matching"],
     "cuts.api": ["min_cost_potential", "min_cut", "min_tree_cuts"],
     "cuts.submodular": ["minimize_submodular"],
-    "tu.api": ["NetworkRepresentation", "decompose", "is_totally_unimodular"]
+    "tu.api": ["decompose", "is_totally_unimodular"]
     + ["network_representation"],
-    "tu.tree": ["Decomposition"],
+    "tu.tree": ["Decomposition", "NetworkRepresentation"],
     "program.api": ["solve"],
     "program.modular": ["solve_modular", "to_modular"],
     "program.structure": ["FlatDirection", "elementary_decomposition", "flat_direction"]

@@ -1,6 +1,6 @@
 """The exceptions that callers can see."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 MEMORY_LIMIT = 2 * 2**30  # bytes that one engine may plan to use
@@ -17,7 +17,7 @@ class TooLargeError(InputError):
 class NotTotallyUnimodularError(InputError):
     """`rows` and `columns` give a minimal square submatrix whose determinant is not 0, 1 or -1."""
 
-    def __init__(self, message: str, rows: Sequence[int], columns: Sequence[int]) -> None:
+    def __init__(self, message: str, rows: Iterable[int], columns: Iterable[int]) -> None:
         super().__init__(message)
         self.rows = [int(i) for i in rows]
         self.columns = [int(j) for j in columns]
