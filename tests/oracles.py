@@ -121,3 +121,35 @@ def determinant(matrix):
         value *= (-1) ** i * pivot[0]
         rows = [[v - row[0] / pivot[0] * p for v, p in zip(row, pivot, strict=True)][1:] for row in rows]
     return value
+
+
+def random_program(rng, A, m, narrow=0.5):
+    """A x <= b in a box, around a planted point. gamma is mostly a combination of tight rows, so
+    that few residues occur and the relaxation seldom has the right one.
+    """
+    A = np.asarray(A, np.int64)
+    rows, columns = A.shape
+    lower = rng.integers(-1, 1, columns)
+    upper = lower + rng.choice([1, 1, 1, 2] if columns > 9 else [1, 2, 3], columns)
+    planted = rng.integers(lower, upper + 1)
+    equal = rng.random(rows) < rng.choice([0, 0.15, 0.3])
+    two_sided = equal | (rng.random(rows) < narrow)
+    b = A @ planted + rng.integers(0, 2, rows) * ~equal
+    floor = A @ planted - rng.integers(0, 2, rows) * ~equal
+    gamma = A.T @ (rng.integers(0, m, rows) * equal)
+    twists = rng.choice(columns, min(columns, rng.choice([1, 1, 2, 2, 3, 5])), replace=False)
+    gamma[twists] += rng.integers(1, max(m, 2), len(twists))
+    return {"A": np.r_[A, -A[two_sided]], "b": np.r_[b, -floor[two_sided]], "lower": lower,
+            "upper": upper, "gamma": gamma, "modulus": m}
+
+
+def all_points(program):
+    """Column by column, dropping the partial points that no completion can mend."""
+    A, b, lower, upper = (program[name] for name in ("A", "b", "lower", "upper"))
+    lowest = np.minimum(A * lower, A * upper)
+    points = np.zeros((1, 0), np.int8)
+    for j in range(A.shape[1]):
+        values = np.arange(lower[j], upper[j] + 1, dtype=np.int8)
+        points = np.c_[np.repeat(points, len(values), axis=0), np.tile(values, len(points))]
+        points = points[(points @ A[:, : j + 1].T + lowest[:, j + 1 :].sum(axis=1) <= b).all(axis=1)]
+    return points.astype(np.int64)

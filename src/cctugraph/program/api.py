@@ -1,0 +1,73 @@
+"""Totally unimodular programs with a congruence."""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from ..core.budget import Budget, Progress
+from ..core.check import package
+from ..core.congruence import Target
+from ..core.errors import require_method
+from ..core.result import Outcome, Result
+from .program import Program, read_program
+from .solver import METHODS, solve_program
+
+
+def solve(
+    A: Any,
+    b: Any,
+    *,
+    gamma: Any,
+    modulus: int,
+    residue: int | Iterable[int],
+    c: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    rng: Any = None,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Minimise ``c @ x`` over the integer x with ``A @ x <= b`` and the residue of ``gamma @ x``.
+
+    Parameters
+    ----------
+    A, A_eq : nested list, array or SciPy sparse matrix, or None
+        Together totally unimodular, once each row is divided by its gcd.
+    c
+        The costs; None asks for any solution.
+    lower, upper
+        Bounds on the variables, which are free by default.
+    method : {"auto", "graph", "decomposition", "elimination", "milp"}
+        "graph" takes base blocks. "decomposition" (prime m, at least m - 2 residues) and
+        "elimination" (m - 1 residues) decide feasibility. "milp" takes any integer matrix.
+
+    Raises
+    ------
+    NotTotallyUnimodularError
+        Its `rows` count those of `A` first, then those of `A_eq`.
+
+    Examples
+    --------
+    >>> import cctugraph
+    >>> cctugraph.solve([[1, 1]], [5], c=[-2, -1], lower=0, gamma=[1, 0], modulus=3, residue=1)
+    Result(status='optimal', objective=-9, x=[4, 1], method='graph')
+    """
+    budget = Budget(time_limit, rng, executor, progress)
+    target = Target.read(modulus, residue)
+    program, scale = read_program(A, b, gamma, target, c, A_eq, b_eq, lower, upper)
+    return solve_read(program, scale, c is not None, method, budget)
+
+
+def solve_read(
+    program: Program, scale: int, has_objective: bool, method: str, budget: Budget,
+    names: Sequence[Any] = (),
+) -> Result:
+    require_method(method, *METHODS)
+    outcome = Outcome(method)
+    with budget.guard():
+        solve_program(program, method, outcome, budget)
+    return package(program.model(scale), outcome, budget, names, has_objective=has_objective)

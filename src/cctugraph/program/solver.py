@@ -1,0 +1,160 @@
+"""Normalise a program, recognise its matrix, and choose an engine."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.budget import Budget
+from ..core.congruence import Target, prime_base
+from ..core.errors import InputError, NotTotallyUnimodularError
+from ..core.matrices import Matrix
+from ..core.numbers import Array, compact, dot, magnitude, modulo, times
+from ..core.result import Certificate, Outcome
+from ..tu.steps import CORE, Block, NotRegular, classify
+from ..tu.violator import describe, tree_or_error
+from . import recursion
+from .blocks import Core, solve_graph_block
+from .corner import try_edges
+from .elimination import eliminate, lattice_forbids
+from .milp import solve_milp
+from .plan import Plan
+from .program import Program, divide_rows, tidy
+from .tableau import Tableau
+
+METHODS = ("graph", "decomposition", "elimination", "milp")
+ADVICE = '; method="milp" takes any integer matrix'
+_QUICK_NODES = 200  # of HiGHS, in the hope of a point, before the paper's algorithm
+
+
+def solve_program(whole: Program, method: str, outcome: Outcome, budget: Budget) -> None:
+    outcome.method = method
+    _require_applies(method, whole.target)
+    whole, divisor = divide_rows(whole)
+    if method == "milp":
+        solve_milp(whole, outcome, budget)
+        outcome.conclude()
+        return
+    budget.stage("recognition")
+    if magnitude(whole.matrix.value) > 1:
+        recognise(whole.matrix, np.arange(whole.matrix.rows), budget)
+    tidied = tidy(whole)
+    block = recognise(tidied.program.matrix, tidied.rows, budget)
+    try:
+        solve_recognised(tidied.program, block, method, outcome, budget)
+    finally:
+        if outcome.certificate is not None:
+            multipliers = tidied.multipliers(outcome.certificate.multipliers)
+            rounded = (multipliers[divisor[: len(multipliers)] != 1] != 0).any()
+            outcome.certificate = None if rounded else replace(outcome.certificate, multipliers=multipliers)
+
+
+def recognise(matrix: Matrix, rows: Array, budget: Budget) -> Block:
+    """Raises unless the matrix is totally unimodular. `rows` are the caller's numbers."""
+    try:
+        block = classify(matrix, budget)
+        if block.kind is not None:
+            return block
+    except NotRegular:
+        pass
+    try:
+        tree_or_error(matrix, budget)
+    except NotTotallyUnimodularError as error:
+        named = rows[error.rows].tolist()
+        message = describe(named, error.columns) + ADVICE
+        raise NotTotallyUnimodularError(message, named, error.columns) from None
+    return block
+
+
+def solve_recognised(
+    program: Program, block: Block, method: str, outcome: Outcome, budget: Budget
+) -> None:
+    """A certificate has a weight for each line."""
+    if method == "graph" and block.kind is None:
+        raise InputError(
+            'method "graph" needs a network matrix, the transpose of one, or a matrix with a '
+            "5 x 5 core; this one is a sum of such blocks"
+        )
+    if method == "auto":
+        outcome.method = "relaxation" if block.kind is None else "graph"
+    if outcome.method == "graph" and block.digraphs is not None:
+        solve_graph_block(program, block, outcome, budget)
+        return
+    if program.crossed():
+        outcome.conclude()
+        return
+
+    budget.stage("relaxation")
+    tableau = Tableau(program, budget)
+    if not tableau.repair():
+        outcome.certificate = Certificate("farkas", compact(tableau.weights))
+        outcome.conclude()
+        return
+    if (ray := tableau.minimise(program.on_lines(program.cost))) is not None:
+        outcome.ray = times(ray[program.matrix.rows :], program.target.modulus)
+        program = program.without_cost()  # now any solution will do
+        tableau.minimise(program.on_lines(program.cost))
+    if method in ("decomposition", "elimination") and program.cost.any():
+        raise InputError(f'method "{method}" decides feasibility; leave out c, or use "auto"')
+    start = tableau.x
+    outcome.bound = dot(program.cost, start)
+    if outcome.ray is None:
+        outcome.certificate = Certificate("duals", compact(tableau.weights.copy()), bound=outcome.bound)
+
+    if dot(program.gamma, start) in program.target:
+        outcome.x = start
+    elif outcome.method == "graph":
+        assert block.kind == CORE and block.reduction is not None
+        Core(program.matrix, block.reduction, budget).solve(program, start, outcome, budget)
+    elif method == "auto":
+        _cheap_things_first(program, block, tableau, outcome, budget)
+    else:
+        outcome.x = _feasible(program, block, tableau, method, budget)
+    outcome.conclude()
+
+
+def _cheap_things_first(
+    program: Program, block: Block, tableau: Tableau, outcome: Outcome, budget: Budget
+) -> None:
+    if try_edges(program, tableau, outcome, budget):
+        return
+    if outcome.x is None and lattice_forbids(program, tableau, tableau.interior()[0]):
+        return
+    exact = next((name for name in ("elimination", "decomposition") if _applies(name, program.target)), None)
+    start, priced = tableau.x, program.cost.any()
+    if priced or exact != "elimination":
+        outcome.method = "milp"
+        nodes = _QUICK_NODES if exact and not priced else None
+        solve_milp(program.around(start), outcome, budget, start, nodes)
+    if outcome.x is None and exact:  # where the paper has an algorithm, HiGHS' word is not enough
+        outcome.method = exact
+        outcome.x = _feasible(program.without_cost(), block, tableau, exact, budget)
+        if priced and outcome.x is not None:
+            raise InputError("HiGHS called this feasible program infeasible; its numbers are too large")
+
+
+def _feasible(program: Program, block: Block, tableau: Tableau, method: str, budget: Budget) -> Array | None:
+    budget.stage(method)
+    if method == "elimination":
+        return eliminate(program, tableau)
+    if lattice_forbids(program, tableau, tableau.interior()[0]):
+        return None
+    moves = replace(program.around(tableau.x), gamma=modulo(program.gamma, program.target.modulus))
+    move = recursion.find(Plan(program.matrix, budget, block), moves, budget)
+    return None if move is None else compact(tableau.x + move)
+
+
+def _applies(method: str, target: Target) -> bool:
+    if method == "elimination":
+        return target.missing <= 1
+    if method == "decomposition" and target.missing:
+        return target.missing <= 2 and prime_base(target.modulus) == target.modulus
+    return True
+
+
+def _require_applies(method: str, target: Target) -> None:
+    if not _applies(method, target):
+        need = "|R| = m - 1" if method == "elimination" else "a prime modulus m and |R| >= m - 2"
+        raise InputError(
+            f'method "{method}" needs {need}, where R is the set of residues; '
+            f"here m = {target.modulus} and |R| = {target.modulus - target.missing}"
+        )
