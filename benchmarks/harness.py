@@ -13,8 +13,12 @@ def prepare(instance):
     graph = igraph.Graph(instance.n, edges, directed=kind != "Cut")
     on_edges, on_vertices, solver, extra = {
         "Flow": (("capacity", "cost", "weight"), ("supply",), "min_cost_flow", {}),
-        "Potential": (("bound",), ("lo", "hi", "cost", "weight"), "min_cost_potential",
-                      {"lower": "lo", "upper": "hi"}),
+        "Potential": (
+            ("bound",),
+            ("lo", "hi", "cost", "weight"),
+            "min_cost_potential",
+            {"lower": "lo", "upper": "hi"},
+        ),
         "Cut": (("capacity",), ("weight",), "min_cut", {}),
     }[kind]
     for items, names in ((graph.es, on_edges), (graph.vs, on_vertices)):
@@ -22,3 +26,21 @@ def prepare(instance):
             items[name] = getattr(instance, name).tolist()
     given = {"gamma": "weight", "modulus": instance.m, "residue": instance.r, **extra}
     return lambda **options: getattr(cctugraph, solver)(graph, **(given | options))
+
+
+def matrix_arguments(model):
+    """The arguments of `cctugraph.solve` for a peer's model. The matrices are sparse."""
+    equal = model.row_lo == model.row_hi
+    bounds = np.asarray(model.row_hi).astype(np.int64)
+    return {
+        "A": model.A[~equal],
+        "b": bounds[~equal],
+        "A_eq": model.A[equal],
+        "b_eq": bounds[equal],
+        "lower": model.lo,
+        "upper": model.hi,
+        "c": model.c,
+        "gamma": model.gamma,
+        "modulus": model.m,
+        "residue": model.r,
+    }

@@ -16,14 +16,24 @@ def gadgets(n, seed=0):
     unit = next(u for u in range(round(0.38 * m), m) if np.gcd(u, m) == 1)
     gate, hub = 1 + np.arange(n), np.zeros(n, np.int64)
     weight = np.repeat([0, unit, 2 * unit % m], n)
-    return Flow(n + 1, np.r_[hub, gate, gate], np.r_[gate, hub, hub], np.ones(3 * n, np.int64),
-                rng.integers(0, 3, 3 * n), np.zeros(n + 1, np.int64), weight,
-                (2 * n + 1) * unit % m, m)
+    return Flow(
+        n + 1,
+        np.r_[hub, gate, gate],
+        np.r_[gate, hub, hub],
+        np.ones(3 * n, np.int64),
+        rng.integers(0, 3, 3 * n),
+        np.zeros(n + 1, np.int64),
+        weight,
+        (2 * n + 1) * unit % m,
+        m,
+    )
 
 
 def _grid_edges(side):
     cell = np.arange(side * side).reshape(side, side)
-    return np.r_[cell[1:].ravel(), cell[:, 1:].ravel()], np.r_[cell[:-1].ravel(), cell[:, :-1].ravel()]
+    return np.r_[cell[1:].ravel(), cell[:, 1:].ravel()], np.r_[
+        cell[:-1].ravel(), cell[:, :-1].ravel()
+    ]
 
 
 def unit_grid(n, m=5, r=2, seed=0):
@@ -52,8 +62,15 @@ def triangles(n, m=5, r=2, seed=0):
     corner = np.random.default_rng(seed).permutation(3 * k).reshape(k, 3)
     weight = np.zeros(3 * k, np.int64)
     weight[corner[:, 0]], weight[corner[:, 1]] = 1, m - 1
-    return Cut(3 * k, corner.ravel(), np.roll(corner, 1, axis=1).ravel(), np.ones(3 * k, np.int64),
-               weight, r, m)
+    return Cut(
+        3 * k,
+        corner.ravel(),
+        np.roll(corner, 1, axis=1).ravel(),
+        np.ones(3 * k, np.int64),
+        weight,
+        r,
+        m,
+    )
 
 
 def free_schedule(n, m=5, r=1, seed=0):
@@ -75,5 +92,6 @@ def locked_pairs(n, m=3, r=2, seed=0):
     head = np.r_[np.roll(ring, 1, axis=1).ravel(), 4 * rng.integers(0, above) + 1, 0]
     weight = np.r_[np.tile([1, 0, m - 1, 0], k), 1]
     zeros = np.zeros(4 * k + 1, np.int64)
-    return Potential(4 * k + 1, tail, head, np.zeros(len(tail), np.int64), zeros, zeros + 1,
-                     zeros, weight, r, m)
+    return Potential(
+        4 * k + 1, tail, head, np.zeros(len(tail), np.int64), zeros, zeros + 1, zeros, weight, r, m
+    )

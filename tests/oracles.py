@@ -8,10 +8,12 @@ from pathlib import Path
 import igraph
 import numpy as np
 import pytest
+from hypothesis import strategies
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files are absent")
+seeds = strategies.integers(0, 2**32)
 
 
 def cases(name, kind=None):
@@ -108,7 +110,9 @@ def best_cut(graph, m, residues, source=None, target=None):
         sets = sets if vertex is None else sets[sets[:, vertex] == side]
     leaving = sets @ incidence(graph)
     crossing = leaving > 0 if graph.is_directed() else leaving != 0
-    return least(sets, crossing @ np.array(graph.es["capacity"], int), graph.vs["gamma"], m, residues)
+    return least(
+        sets, crossing @ np.array(graph.es["capacity"], int), graph.vs["gamma"], m, residues
+    )
 
 
 def determinant(matrix):
@@ -119,7 +123,9 @@ def determinant(matrix):
             return 0
         pivot = rows.pop(i)
         value *= (-1) ** i * pivot[0]
-        rows = [[v - row[0] / pivot[0] * p for v, p in zip(row, pivot, strict=True)][1:] for row in rows]
+        rows = [
+            [v - row[0] / pivot[0] * p for v, p in zip(row, pivot, strict=True)][1:] for row in rows
+        ]
     return value
 
 
@@ -139,8 +145,14 @@ def random_program(rng, A, m, narrow=0.5):
     gamma = A.T @ (rng.integers(0, m, rows) * equal)
     twists = rng.choice(columns, min(columns, rng.choice([1, 1, 2, 2, 3, 5])), replace=False)
     gamma[twists] += rng.integers(1, max(m, 2), len(twists))
-    return {"A": np.r_[A, -A[two_sided]], "b": np.r_[b, -floor[two_sided]], "lower": lower,
-            "upper": upper, "gamma": gamma, "modulus": m}
+    return {
+        "A": np.r_[A, -A[two_sided]],
+        "b": np.r_[b, -floor[two_sided]],
+        "lower": lower,
+        "upper": upper,
+        "gamma": gamma,
+        "modulus": m,
+    }
 
 
 def all_points(program):
@@ -151,5 +163,7 @@ def all_points(program):
     for j in range(A.shape[1]):
         values = np.arange(lower[j], upper[j] + 1, dtype=np.int8)
         points = np.c_[np.repeat(points, len(values), axis=0), np.tile(values, len(points))]
-        points = points[(points @ A[:, : j + 1].T + lowest[:, j + 1 :].sum(axis=1) <= b).all(axis=1)]
+        points = points[
+            (points @ A[:, : j + 1].T + lowest[:, j + 1 :].sum(axis=1) <= b).all(axis=1)
+        ]
     return points.astype(np.int64)

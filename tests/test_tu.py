@@ -83,7 +83,11 @@ def assert_tree(root, A):
         elif node.kind == "pivot":
             (i, j), (child,) = node.pivot, node.children
             expected = M - M[i, j] * np.outer(M[:, j], M[i])
-            expected[i], expected[:, j], expected[i, j] = M[i, j] * M[i], M[i, j] * M[:, j], -M[i, j]
+            expected[i], expected[:, j], expected[i, j] = (
+                M[i, j] * M[i],
+                M[i, j] * M[:, j],
+                -M[i, j],
+            )
             assert np.array_equal(child.matrix, expected) and child.kind == "3-sum"
         else:
             assert_sum(node)
@@ -112,8 +116,14 @@ def verdict(A):
 
 
 @settings(max_examples=500)
-@given(arrays(np.int8, array_shapes(min_dims=2, max_dims=2, min_side=0, max_side=6),
-              elements=st.sampled_from([0, 0, 1, 1, -1]), fill=st.nothing()))
+@given(
+    arrays(
+        np.int8,
+        array_shapes(min_dims=2, max_dims=2, min_side=0, max_side=6),
+        elements=st.sampled_from([0, 0, 1, 1, -1]),
+        fill=st.nothing(),
+    )
+)
 def test_small_matrices_agree_with_all_minors(A):
     assert verdict(A) == by_all_minors(A)
 
@@ -162,7 +172,14 @@ def test_every_kind_of_node_occurs():
     tree = cctugraph.decompose(A)
     assert_tree(tree, A)
     assert {node.kind for _, node in tree.walk()} == {
-        "network", "transposed-network", "core", "reduction", "pivot", "1-sum", "2-sum", "3-sum"
+        "network",
+        "transposed-network",
+        "core",
+        "reduction",
+        "pivot",
+        "1-sum",
+        "2-sum",
+        "3-sum",
     }
     assert len(str(tree).splitlines()) == len(list(tree.walk()))
 

@@ -1,7 +1,7 @@
 """Exact flows, cuts and totally unimodular programs with ``gamma @ x = r (mod m)``.
 
-The names in ``__all__`` are the public interface, and each loads on first use.
-The subpackages are private.
+The names exported here are the public interface, and each loads on first use.
+All modules below are private.
 """
 
 from importlib import import_module as _import_module
@@ -18,19 +18,76 @@ _EXPORTS = {
     "flow.exact": ["exact_length_circulation", "exact_matching"],
     "cuts.api": ["min_cost_potential", "min_cut", "min_tree_cuts"],
     "cuts.submodular": ["minimize_submodular"],
-    "tu.api": ["decompose", "is_totally_unimodular"]
-    + ["network_representation"],
+    "tu.api": ["decompose", "is_totally_unimodular", "network_representation"],
     "tu.tree": ["Decomposition", "NetworkRepresentation"],
     "program.api": ["solve"],
     "program.modular": ["solve_modular", "to_modular"],
-    "program.structure": ["FlatDirection", "elementary_decomposition", "flat_direction"]
-    + ["nearby_solution"],
+    "program.structure": [
+        "FlatDirection",
+        "elementary_decomposition",
+        "flat_direction",
+        "nearby_solution",
+    ],
     "plot": ["plot_cut", "plot_decomposition", "plot_flow", "plot_residues"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 
+# The plot functions are public too, but "import *" must work without matplotlib.
+__all__ = [
+    "Certificate",
+    "Decomposition",
+    "FlatDirection",
+    "InputError",
+    "Interrupted",
+    "NetworkRepresentation",
+    "NotTotallyUnimodularError",
+    "Progress",
+    "Result",
+    "Status",
+    "TooLargeError",
+    "decompose",
+    "each_residue",
+    "elementary_decomposition",
+    "exact_length_circulation",
+    "exact_matching",
+    "flat_direction",
+    "is_totally_unimodular",
+    "min_cost_circulation",
+    "min_cost_flow",
+    "min_cost_potential",
+    "min_cut",
+    "min_tree_cuts",
+    "minimize_submodular",
+    "nearby_solution",
+    "network_representation",
+    "solve",
+    "solve_modular",
+    "to_modular",
+]
+
 if TYPE_CHECKING:
-    pass
+    from .core.budget import Progress
+    from .core.errors import InputError, Interrupted, NotTotallyUnimodularError, TooLargeError
+    from .core.residues import each_residue
+    from .core.result import Certificate, Result, Status
+    from .cuts.api import min_cost_potential, min_cut, min_tree_cuts
+    from .cuts.submodular import minimize_submodular
+    from .flow.api import min_cost_circulation, min_cost_flow
+    from .flow.exact import exact_length_circulation, exact_matching
+    from .plot import plot_cut as plot_cut
+    from .plot import plot_decomposition as plot_decomposition
+    from .plot import plot_flow as plot_flow
+    from .plot import plot_residues as plot_residues
+    from .program.api import solve
+    from .program.modular import solve_modular, to_modular
+    from .program.structure import (
+        FlatDirection,
+        elementary_decomposition,
+        flat_direction,
+        nearby_solution,
+    )
+    from .tu.api import decompose, is_totally_unimodular, network_representation
+    from .tu.tree import Decomposition, NetworkRepresentation
 else:
 
     def __getattr__(name: str) -> object:

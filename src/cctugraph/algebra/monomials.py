@@ -90,7 +90,7 @@ def witness(
             continue  # a singular point
         prime = pencil.grid.prime
         weights = np.concatenate([part[0] for part in parts])
-        slopes = sum(part[1] for part in parts) % prime
+        slopes = np.sum([part[1] for part in parts], axis=0) % prime
         low, high = pencil.terms.degrees
         if not (slopes.any() and low <= z <= high):  # an unlucky zero lost every set
             held, free = everything[:0], everything

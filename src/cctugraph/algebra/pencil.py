@@ -94,8 +94,10 @@ class Pencil(NamedTuple):
         grid = self.grid
         i, j = np.divmod(points, grid.columns)
         ys, zs = self.powers()
-        return ys[i * (y % grid.rows) % grid.rows] * zs[j * (z % grid.columns) % grid.columns] % (
-            grid.prime
+        return (
+            ys[i * (y % grid.rows) % grid.rows]
+            * zs[j * (z % grid.columns) % grid.columns]
+            % (grid.prime)
         )
 
     def powers(self) -> tuple[Array, Array]:
@@ -127,8 +129,17 @@ class Pencil(NamedTuple):
         `weights` are multiples of the values at the points from `first` on.
         """
         return budget.run(
-            _slopes, self.terms.table, self.u, self.v, asked, *self.powers(), self.grid.prime,
-            first, weights, inverses, work=20 * len(weights) * len(asked) * self.u.shape[1] ** 2,
+            _slopes,
+            self.terms.table,
+            self.u,
+            self.v,
+            asked,
+            *self.powers(),
+            self.grid.prime,
+            first,
+            weights,
+            inverses,
+            work=20 * len(weights) * len(asked) * self.u.shape[1] ** 2,
         )
 
     def _matrices(
@@ -137,8 +148,18 @@ class Pencil(NamedTuple):
         terms = self.terms
         stack = np.zeros((stop - first, terms.order, terms.order))
         budget.run(
-            _fill, terms.table, self.u, self.v, terms.held, *powers, self.grid.prime, first,
-            terms.size, terms.skew, stack, work=5 * len(stack) * self.u.size * self.u.shape[1],
+            _fill,
+            terms.table,
+            self.u,
+            self.v,
+            terms.held,
+            *powers,
+            self.grid.prime,
+            first,
+            terms.size,
+            terms.skew,
+            stack,
+            work=5 * len(stack) * self.u.size * self.u.shape[1],
         )
         return stack
 
@@ -150,8 +171,18 @@ class Pencil(NamedTuple):
 
 @kernel
 def _fill(
-    table: Array, u: Array, v: Array, held: int, ys: Array, zs: Array, prime: int, first: int,
-    size: int, skew: bool, stack: Array, stop: Array,
+    table: Array,
+    u: Array,
+    v: Array,
+    held: int,
+    ys: Array,
+    zs: Array,
+    prime: int,
+    first: int,
+    size: int,
+    skew: bool,
+    stack: Array,
+    stop: Array,
 ) -> None:
     for s in range(len(stack)):
         a, (i, j) = stack[s], divmod(first + s, len(zs))
@@ -186,8 +217,17 @@ def _fill(
 
 @kernel
 def _slopes(
-    table: Array, u: Array, v: Array, asked: Array, ys: Array, zs: Array, prime: int, first: int,
-    weights: Array, inverses: Array, stop: Array,
+    table: Array,
+    u: Array,
+    v: Array,
+    asked: Array,
+    ys: Array,
+    zs: Array,
+    prime: int,
+    first: int,
+    weights: Array,
+    inverses: Array,
+    stop: Array,
 ) -> Array:
     """A term's share of the value is ``value * power * v.(inverse u)``."""
     sums = np.zeros(len(asked), np.int64)

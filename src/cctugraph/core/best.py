@@ -10,7 +10,11 @@ class Best:
     """Costs count in `unit`s above `base`. Every change is written to the outcome at once."""
 
     def __init__(
-        self, outcome: Outcome, limit: int, base: int = 0, unit: int = 1,
+        self,
+        outcome: Outcome,
+        limit: int,
+        base: int = 0,
+        unit: int = 1,
         solution: Callable[[Array], Array] = lambda x: x,
     ) -> None:
         self.limit = limit  # only solutions up to this cost are still of interest

@@ -65,6 +65,8 @@ class LinearModel:
         y, nothing = certificate.multipliers, np.zeros(len(self.cost), np.int64)
         _require_length(y, len(self.row_lower.values), "the certificate")
         if certificate.kind == "duals":
+            if certificate.scale < 1:
+                raise Rejected("the duals have no positive scale")
             value = self._least(times(self.cost, certificate.scale), times(y, self.scale))[0]
             if certificate.bound != ratio(value, self.scale * certificate.scale):
                 raise Rejected("the duals prove another bound than they claim")
@@ -174,12 +176,21 @@ def package(
     elif status == Status.LIMIT and outcome.bound is not None and outcome.ray is None:
         bound = ratio(outcome.bound, model.scale)
         bound = bound if objective is None else min(bound, objective)
-    error_probability = 0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else (
-        budget.error_probability
+    error_probability = (
+        0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else (budget.error_probability)
     )
     result = Result(
-        status, x, objective, bound, ray, outcome.method, error_probability, certificate,
-        _names=names, _chain=chain,
+        status,
+        x,
+        objective,
+        bound,
+        ray,
+        outcome.method,
+        error_probability,
+        certificate,
+        _names=names,
+        _chain=chain,
+        _start=outcome.start,
     )
     if budget.interrupted:
         raise Interrupted(result)

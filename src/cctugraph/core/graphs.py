@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,16 @@ class Default(str):
 
 COST, CAPACITY, LOWER = Default("cost"), Default("capacity"), Default("lower")
 SUPPLY, BOUND = Default("supply"), Default("bound")
+
+
+@dataclass
+class PlainGraph:
+    """What the file readers make. It spares the command line the import of igraph."""
+
+    names: Sequence[Any]
+    tail: Array
+    head: Array
+    directed: bool
 
 
 class EdgeNames(Sequence[tuple[Any, ...]]):
@@ -54,6 +65,10 @@ class GraphView:
         self.keys: list[Any] | None = None
         self.names: Sequence[Any]
         self._is_igraph = hasattr(graph, "get_edgelist")
+        if isinstance(graph, PlainGraph):
+            self.names, self.n = graph.names, len(graph.names)
+            self._start(graph.tail, graph.head, graph.directed)
+            return
         if self._is_igraph:
             self.n = graph.vcount()
             named = "name" in graph.vs.attributes()
@@ -70,8 +85,10 @@ class GraphView:
             kind = type(graph).__name__
             raise InputError(f"{name} must be an igraph or NetworkX graph, not a {kind}")
         flat = np.fromiter(ends, np.int64)
-        self.tail, self.head = flat[::2].copy(), flat[1::2].copy()
-        self.directed = bool(graph.is_directed())
+        self._start(flat[::2].copy(), flat[1::2].copy(), bool(graph.is_directed()))
+
+    def _start(self, tail: Array, head: Array, directed: bool) -> None:
+        self.tail, self.head, self.directed = tail, head, directed
         self.edges, self.vertices = Items(self, on_edges=True), Items(self, on_edges=False)
 
     def require_directed(self, problem: str) -> None:
@@ -94,6 +111,8 @@ class GraphView:
 
     def attribute(self, name: str, on_edges: bool, gap: Any) -> list[Any] | None:
         """The values, with `gap` where a NetworkX item lacks one. None if no item has it."""
+        if isinstance(self._graph, PlainGraph):
+            return None
         if self._is_igraph:
             items = self._graph.es if on_edges else self._graph.vs
             return items[name] if name in items.attributes() else None

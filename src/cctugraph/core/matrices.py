@@ -86,11 +86,13 @@ class Matrix(NamedTuple):
             row=self.row[entries], column=self.column[entries], value=self.value[entries]
         )
 
-    def take(self, rows: Array, columns: Array) -> "Matrix":
+    def take(self, rows: Any, columns: Any) -> "Matrix":
         """The submatrix on these indices, in their order."""
         new_row, new_column = np.full(self.rows, -1), np.full(self.columns, -1)
         new_row[rows], new_column[columns] = np.arange(len(rows)), np.arange(len(columns))
-        part = Matrix(len(rows), len(columns), new_row[self.row], new_column[self.column], self.value)
+        part = Matrix(
+            len(rows), len(columns), new_row[self.row], new_column[self.column], self.value
+        )
         return part.only((part.row >= 0) & (part.column >= 0))
 
     def split_lines(self, mask: Array) -> tuple[Array, Array]:

@@ -71,6 +71,7 @@ class Result:
     certificate: Certificate | None = None
     _names: Sequence[Any] = field(default=(), kw_only=True)
     _chain: bool = field(default=False, kw_only=True)
+    _start: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         _freeze(self.x, self.ray)
@@ -126,6 +127,7 @@ class Outcome:
     bound: int | None = None
     ray: Array | None = None
     certificate: Certificate | None = None
+    start: Array | None = None  # the relaxation's flow, for pictures
 
     def conclude(self) -> None:
         """The engine has finished: `x`, or the lack of one, is the answer."""

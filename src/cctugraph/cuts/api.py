@@ -62,8 +62,14 @@ def min_cost_potential(
     vertices.require_ordered(least, most, "upper")
     bounds = numbers.limits(view.edges.values(bound, "bound"), view.edges.place("bound"), 1)
     model = _model(
-        view.tail, view.head, bounds, least, most, *vertices.costs(cost),
-        vertices.integers(gamma, "gamma"), target,
+        view.tail,
+        view.head,
+        bounds,
+        least,
+        most,
+        *vertices.costs(cost),
+        vertices.integers(gamma, "gamma"),
+        target,
     )
     return package(model, _solve(model, method, budget), budget, view.names)
 
@@ -94,8 +100,10 @@ def min_tree_cuts(
     view = GraphView(tree, "tree")
     view.require_directed("a tree cut problem")
     if len(view.tail) != view.n - 1 or components(view.n, view.tail, view.head).any():
-        raise InputError(f"tree is not a tree: it has {view.n} vertices and {len(view.tail)} arcs"
-                         + (", and is not connected" if len(view.tail) == view.n - 1 else ""))
+        raise InputError(
+            f"tree is not a tree: it has {view.n} vertices and {len(view.tail)} arcs"
+            + (", and is not connected" if len(view.tail) == view.n - 1 else "")
+        )
     pairs = []
     for i, pair in enumerate(arcs):
         if not hasattr(pair, "__len__") or len(pair) != 2:
@@ -110,9 +118,15 @@ def min_tree_cuts(
     costs, scale = view.edges.costs(cost)
     free = Limits.absent(view.n)
     model = _model(
-        np.concatenate((tail, view.head)), np.concatenate((head, view.tail)), bounds, free, free,
-        outflow(view.n, view.tail, view.head, costs), scale,
-        view.vertices.integers(gamma, "gamma"), target,
+        np.concatenate((tail, view.head)),
+        np.concatenate((head, view.tail)),
+        bounds,
+        free,
+        free,
+        outflow(view.n, view.tail, view.head, costs),
+        scale,
+        view.vertices.integers(gamma, "gamma"),
+        target,
     )
     outcome = _solve(model, method, budget)
     # The whole vertex set is a free member of the family. Take it as seldom as the residue allows.
@@ -153,13 +167,19 @@ def min_cut(
     2
     """
     budget = Budget(time_limit, rng, executor, progress)
-    allowed = read_target(method, modulus, residue)
     view = GraphView(graph)
-    problem = read_cut(view, gamma, allowed, capacity, source, target)
+    problem = read_cut(view, gamma, Target.read(modulus, residue), capacity, source, target)
+    return solve_read_cut(problem, method, budget, view.names)
+
+
+def solve_read_cut(
+    problem: CutProblem, method: str, budget: Budget, names: Sequence[Any]
+) -> Result:
+    read_target(method, problem.target.modulus, problem.target)
     outcome = Outcome(method)
     with budget.guard():
         solve_cut(problem, method, outcome, budget)
-    return package(problem, outcome, budget, view.names, chain=True)
+    return package(problem, outcome, budget, names, chain=True)
 
 
 def read_cut(
@@ -176,19 +196,44 @@ def read_cut(
     if source is not None and source == sink:
         raise InputError(f"source and target are the same vertex, {view.names[source]}")
     return CutProblem(
-        view.tail, view.head, view.directed, Limits(values, finite), scale,
-        view.vertices.integers(gamma, "gamma"), target, source, sink,
+        view.tail,
+        view.head,
+        view.directed,
+        Limits(values, finite),
+        scale,
+        view.vertices.integers(gamma, "gamma"),
+        target,
+        source,
+        sink,
     )
 
 
 def _model(
-    tail: Array, head: Array, bound: Limits, lower: Limits, upper: Limits, cost: Array, scale: int,
-    gamma: Array, target: Target,
+    tail: Array,
+    head: Array,
+    bound: Limits,
+    lower: Limits,
+    upper: Limits,
+    cost: Array,
+    scale: int,
+    gamma: Array,
+    target: Target,
 ) -> LinearModel:
     arcs = len(tail)
     return LinearModel(
-        np.tile(np.arange(arcs), 2), np.concatenate((tail, head)), np.repeat([1, -1], arcs),
-        Limits.absent(arcs), bound, lower, upper, cost, scale, gamma, target, "arc", "vertex",
+        np.tile(np.arange(arcs), 2),
+        np.concatenate((tail, head)),
+        np.repeat([1, -1], arcs),
+        Limits.absent(arcs),
+        bound,
+        lower,
+        upper,
+        cost,
+        scale,
+        gamma,
+        target,
+        "arc",
+        "vertex",
     )
 
 
@@ -196,12 +241,18 @@ def _solve(model: LinearModel, method: str, budget: Budget) -> Outcome:
     """Bounds on the vertices become arcs to and from one more vertex, which stays at 0."""
     n, (tail, head) = len(model.cost), np.split(model.column, 2)
     everyone, root, zero = np.arange(n), np.full(n, n), np.zeros(1, np.int64)
-    bound = Limits.join(model.row_upper, model.upper, Limits(-model.lower.values, model.lower.finite))
+    bound = Limits.join(
+        model.row_upper, model.upper, Limits(-model.lower.values, model.lower.finite)
+    )
     kept = np.flatnonzero(bound.finite)
     system = Differences(
-        np.concatenate((tail, everyone, root))[kept], np.concatenate((head, root, everyone))[kept],
-        bound.values[kept], np.concatenate((model.cost, zero)), np.concatenate((model.gamma, zero)),
-        model.target, n,
+        np.concatenate((tail, everyone, root))[kept],
+        np.concatenate((head, root, everyone))[kept],
+        bound.values[kept],
+        np.concatenate((model.cost, zero)),
+        np.concatenate((model.gamma, zero)),
+        model.target,
+        n,
     )
     outcome = Outcome(method)
     with budget.guard():

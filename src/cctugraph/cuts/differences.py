@@ -75,8 +75,13 @@ class Moves:
         gamma = modulo(sum_by(new, self.gamma, int(new.max()) + 1), self.target.modulus)
         gamma[root] = 0
         return replace(
-            self, tail=tail[kept], head=head[kept], slack=compact(self.slack[kept]),
-            price=self.price[kept], gamma=gamma, root=root,
+            self,
+            tail=tail[kept],
+            head=head[kept],
+            slack=compact(self.slack[kept]),
+            price=self.price[kept],
+            gamma=gamma,
+            root=root,
         ), new
 
     def ranges(self, limit: int, budget: Budget) -> tuple[Array, Array]:
@@ -91,8 +96,9 @@ class Moves:
         for origin, end in ((tail, head), (head, tail)):
             start, order = group(origin, len(self.gamma))
             distance = np.full(len(self.gamma), radius, slack.dtype)
-            budget.run(_shorten, start, end[order], slack[order], self.root, distance,
-                       work=20 * len(order))
+            budget.run(
+                _shorten, start, end[order], slack[order], self.root, distance, work=20 * len(order)
+            )
             reach.append(distance)
         return reach[0], reach[1]
 

@@ -1,5 +1,6 @@
 """The search and the enumeration on a cut graph, and the handover between them."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -47,8 +48,12 @@ def pair_count(terminals: int, modulus: int) -> float:
 
 
 def deepen(
-    graphs: Callable[[int], Iterable[CutGraph]], step: int, method: str, best: Best,
-    outcome: Outcome, budget: Budget,
+    graphs: Callable[[int], Iterable[CutGraph]],
+    step: int,
+    method: str,
+    best: Best,
+    outcome: Outcome,
+    budget: Budget,
 ) -> None:
     """Solve within rising cost limits. Between them, `graphs(limit)` hold every optimum within it.
 
@@ -107,7 +112,9 @@ def _settle(
         allowance *= 3
 
 
-def _shrink(graph: CutGraph, limit: int, method: str, best: Best, budget: Budget) -> CutGraph | None:
+def _shrink(
+    graph: CutGraph, limit: int, method: str, best: Best, budget: Budget
+) -> CutGraph | None:
     """Contract and probe in turn. None if nothing within `limit` is left to find."""
     while (reduced := graph.reduced(limit, budget)) is not None:
         state = _State(reduced, limit, best.bound)
@@ -147,8 +154,15 @@ class _State:
         self.work = 200 * len(graph.tail) + 2000 * len(nodes)
         ends = np.array([end for span in graph.target.spans for end in span], graph.weight.dtype)
         self.arguments: tuple[Any, ...] = (
-            *graph.darts(), graph.weight, self.side, modulus, ends, self.residue, self.order,
-            limit, min(bound, limit + 1),
+            *graph.darts(),
+            graph.weight,
+            self.side,
+            modulus,
+            ends,
+            self.residue,
+            self.order,
+            limit,
+            min(bound, limit + 1),
         )
 
     def fits(self, rows: int) -> bool:
@@ -170,10 +184,20 @@ def _explore(state: _State, allowance: int, best: Best, budget: Budget) -> bool:
         cheapest = np.full((len(begins), graph.target.modulus), state.limit + 1, cheapest.dtype)
     winner = np.zeros(graph.n, bool)
     try:
-        return bool(budget.run(
-            flips.explore, *state.arguments, state.terminals, graph.nonempty, hopeful, part,
-            cheapest, min(allowance, flips.UNLIMITED), winner, work=5 * allowance,
-        ))
+        return bool(
+            budget.run(
+                flips.explore,
+                *state.arguments,
+                state.terminals,
+                graph.nonempty,
+                hopeful,
+                part,
+                cheapest,
+                min(allowance, flips.UNLIMITED),
+                winner,
+                work=5 * allowance,
+            )
+        )
     finally:
         if winner.any():
             graph.offer(winner, best)
@@ -194,7 +218,7 @@ def _enumerate(state: _State, allowance: int, best: Best, budget: Budget) -> boo
     cuts = sorted({count * task // _ENUMERATION_TASKS for task in range(_ENUMERATION_TASKS + 1)})
     tasks = (
         (shared, low, high, allowance, np.zeros(graph.n, bool))
-        for low, high in zip(cuts, cuts[1:], strict=False)
+        for low, high in itertools.pairwise(cuts)
     )
     for done, (_, winner) in enumerate(budget.map(_enumerate_part, tasks), 1):
         budget.stage("enumeration", done / (len(cuts) - 1))

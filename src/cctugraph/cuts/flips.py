@@ -30,8 +30,19 @@ def _net(
     fixed = np.zeros(n, np.bool_)
     fixed[0] = fixed[1] = True
     seen, via, queue = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
-    net = (start, far, twin, capacity.copy(), weight, side.copy(), fixed, seen, via, queue,
-           np.zeros(2, np.int64))
+    net = (
+        start,
+        far,
+        twin,
+        capacity.copy(),
+        weight,
+        side.copy(),
+        fixed,
+        seen,
+        via,
+        queue,
+        np.zeros(2, np.int64),
+    )
     return net, ([0], [weight[0]])
 
 
@@ -43,7 +54,7 @@ def _flip(
 
     Paths run from t to the fixed nodes of its side, or toward t if it starts inside the set.
     """
-    start, far, twin, capacity, weight, side, fixed, seen, via, queue, counters = net
+    start, far, twin, capacity, _, side, fixed, seen, via, queue, counters = net
     inside, paid, size = side[t], 0, 0
     blocked = True
     while blocked:
@@ -147,9 +158,21 @@ def _copy(source: Array, into: Array) -> None:
 
 @kernel
 def probe(
-    start: Array, far: Array, twin: Array, capacity: Array, weight: Array, side: Array,
-    modulus: int, ends: Array, residue: int, order: Array, limit: int, bound: int,
-    winner: Array, label: Array, stop: Array,
+    start: Array,
+    far: Array,
+    twin: Array,
+    capacity: Array,
+    weight: Array,
+    side: Array,
+    modulus: int,
+    ends: Array,
+    residue: int,
+    order: Array,
+    limit: int,
+    bound: int,
+    winner: Array,
+    label: Array,
+    stop: Array,
 ) -> None:
     """Try each node of `order` alone. Label 0 and 1 what can stay with the source and the sink.
 
@@ -194,10 +217,26 @@ def probe(
 
 @kernel
 def explore(
-    start: Array, far: Array, twin: Array, capacity: Array, weight: Array, side: Array,
-    modulus: int, ends: Array, residue: int, order: Array, limit: int, bound: int,
-    terminals: int, nonempty: bool, hopeful: Array, part: Array, cheapest: Array,
-    allowance: int, winner: Array, stop: Array,
+    start: Array,
+    far: Array,
+    twin: Array,
+    capacity: Array,
+    weight: Array,
+    side: Array,
+    modulus: int,
+    ends: Array,
+    residue: int,
+    order: Array,
+    limit: int,
+    bound: int,
+    terminals: int,
+    nonempty: bool,
+    hopeful: Array,
+    part: Array,
+    cheapest: Array,
+    allowance: int,
+    winner: Array,
+    stop: Array,
 ) -> bool:
     """The search: branch on the first node of `order` that changes side. Says if it finished.
 
@@ -209,7 +248,11 @@ def explore(
     net, trail = _net(start, far, twin, capacity, weight, side)
     now, fixed, counters = net[5], net[6], net[10]
     size = terminals + 2
-    first, cursor, mark = np.zeros(size, np.int64), np.zeros(size, np.int64), np.ones(size, np.int64)
+    first, cursor, mark = (
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.ones(size, np.int64),
+    )
     cost, reached = np.zeros(size, weight.dtype), np.zeros(size, weight.dtype)
     decided = np.zeros(size, weight.dtype)  # the weight of the fixed terminals in the set
     reached[0], depth = residue, 0
@@ -256,9 +299,24 @@ def explore(
 
 @kernel
 def enumerate_pairs(
-    start: Array, far: Array, twin: Array, capacity: Array, weight: Array, side: Array,
-    modulus: int, ends: Array, residue: int, order: Array, limit: int, bound: int,
-    terminals: int, nonempty: bool, low: int, high: int, allowance: int, winner: Array,
+    start: Array,
+    far: Array,
+    twin: Array,
+    capacity: Array,
+    weight: Array,
+    side: Array,
+    modulus: int,
+    ends: Array,
+    residue: int,
+    order: Array,
+    limit: int,
+    bound: int,
+    terminals: int,
+    nonempty: bool,
+    low: int,
+    high: int,
+    allowance: int,
+    winner: Array,
     stop: Array,
 ) -> bool:
     """The minimal minimum cuts that hold A and avoid B, for |A|, |B| < m. Says if it finished.

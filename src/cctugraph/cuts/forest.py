@@ -25,21 +25,28 @@ def forest_bound(graph: CutGraph, limit: int, best: Best, budget: Budget) -> int
     inner = inner[np.argsort(-(graph.along + graph.against)[inner], kind="stable")]
     kept = spanning_forest(graph.n, graph.tail, graph.head, inner)
     tree = replace(
-        graph, tail=graph.tail[kept], head=graph.head[kept],
-        along=graph.along[kept], against=graph.against[kept],
+        graph,
+        tail=graph.tail[kept],
+        head=graph.head[kept],
+        along=graph.along[kept],
+        against=graph.against[kept],
     )
     modulus = graph.target.modulus
     table = np.full((graph.n, 2, modulus), limit + 1, graph.along.dtype)
     for inside, end, capacity in ((0, SOURCE, graph.along), (1, SINK, graph.against)):
         price = sum_by(graph.head[graph.tail == end], capacity[graph.tail == end], graph.n)
         residue = (inside * graph.weight).astype(np.int64)
-        table[np.arange(graph.n), inside, residue] = np.minimum(price.astype(table.dtype), limit + 1)
+        table[np.arange(graph.n), inside, residue] = np.minimum(
+            price.astype(table.dtype), limit + 1
+        )
     table[SOURCE], table[SINK] = limit + 1, limit + 1
     table[SOURCE, 1, 0] = table[SINK, 0, 0] = 0
     side = np.zeros(graph.n, bool)
-    bound = int(budget.run(
-        _solve, *tree.darts(), table, graph.target.mask(), limit, side, work=forest_work(graph)
-    ))
+    bound = int(
+        budget.run(
+            _solve, *tree.darts(), table, graph.target.mask(), limit, side, work=forest_work(graph)
+        )
+    )
     if bound <= limit:
         graph.offer(side, best)
     return bound
@@ -47,8 +54,15 @@ def forest_bound(graph: CutGraph, limit: int, best: Best, budget: Budget) -> int
 
 @kernel
 def _solve(
-    start: Array, far: Array, twin: Array, capacity: Array, table: Array, allowed: Array,
-    limit: int, side: Array, stop: Array,
+    start: Array,
+    far: Array,
+    twin: Array,
+    capacity: Array,
+    table: Array,
+    allowed: Array,
+    limit: int,
+    side: Array,
+    stop: Array,
 ) -> int:
     """``table[v, s, r]`` becomes the least cost of v's subtree with v on side s and residue r.
 

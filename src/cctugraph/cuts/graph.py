@@ -83,16 +83,24 @@ class CutGraph:
         along, against = fit(2 * most, self.along, self.against)
         tail, head = new[self.tail], new[self.head]
         capacity = np.zeros((2, len(tail)), along.dtype)
-        tail, head = _merge(*group(np.minimum(tail, head), n), tail, head, along, against,
-                            limit + 1, capacity)
+        tail, head = _merge(
+            *group(np.minimum(tail, head), n), tail, head, along, against, limit + 1, capacity
+        )
         weight = modulo(sum_by(new, self.weight, n), self.target.modulus)
         target = self.target.minus(weight[SOURCE])
         weight[:2] = 0
         bound = max((limit + 1) * (len(tail) + 2), target.modulus)
         along, against, weight = fit(2 * bound, *capacity[:, : len(tail)], weight)
         return replace(
-            self, tail=tail, head=head, along=along, against=against, weight=weight,
-            target=target, node=new[self.node], limit=limit,
+            self,
+            tail=tail,
+            head=head,
+            along=along,
+            against=against,
+            weight=weight,
+            target=target,
+            node=new[self.node],
+            limit=limit,
         )
 
     def reduced(self, limit: int, budget: Budget) -> "CutGraph | None":
@@ -128,8 +136,14 @@ class CutGraph:
 
 @kernel
 def _merge(
-    start: Array, order: Array, tail: Array, head: Array, along: Array, against: Array,
-    most: int, capacity: Array,
+    start: Array,
+    order: Array,
+    tail: Array,
+    head: Array,
+    along: Array,
+    against: Array,
+    most: int,
+    capacity: Array,
 ) -> tuple[Array, Array]:
     """Add up parallel edges, into `capacity`, and drop loops. `order` groups them by lower end."""
     low, high = np.empty_like(tail), np.empty_like(tail)

@@ -47,7 +47,8 @@ def _within(system: Differences, box: Box) -> Differences:
     vertices, roots = np.array(list(box), np.int64), np.full(len(box), system.root)
     bounds = [most for _, most in box.values()] + [-least for least, _ in box.values()]
     return replace(
-        system, tail=np.concatenate((system.tail, vertices, roots)),
+        system,
+        tail=np.concatenate((system.tail, vertices, roots)),
         head=np.concatenate((system.head, roots, vertices)),
         bound=compact(np.concatenate((system.bound, from_ints(bounds)))),
     )

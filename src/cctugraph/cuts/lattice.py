@@ -23,7 +23,7 @@ class Minimum(NamedTuple):
 
     value: Exact
     members: int
-    base: dict[int, Exact]
+    base: dict[int, Any]
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -46,7 +46,9 @@ class Lattice:
             self._elements[block].append(element)
         self.implied = [1 << b for b in range(self.size)]  # with b itself
         self.implying = self.implied.copy()
-        pairs = sorted(zip(self.block[premise].tolist(), self.block[conclusion].tolist(), strict=True))
+        pairs = sorted(
+            zip(self.block[premise].tolist(), self.block[conclusion].tolist(), strict=True)
+        )
         for high, low in pairs:  # components come in reverse topological order
             self.implied[high] |= self.implied[low]
         for high, low in reversed(pairs):
@@ -87,7 +89,7 @@ class Lattice:
         for b, entry in zip(free, base, strict=True):
             members |= self.implied[b] if entry < 0 else 0
         value, floor = self.value(members), self.value(inside) + sum(min(0, v) for v in base)
-        noise = _ROUNDING * (1 + abs(value) + sum(map(abs, base))) if self._inexact else 0
+        noise = _ROUNDING * (1 + max(value, -value) + sum(map(abs, base))) if self._inexact else 0
         if abs(value - floor) > noise or min(self.value(inside), self.value(top)) < value - noise:
             raise InputError("function is not submodular: its values contradict one of its bases")
         return Minimum(value, members, dict(zip(free, base, strict=True)))

@@ -68,8 +68,13 @@ def _layered(moves: Moves, vertex: Array, fall: Array, rise: Array, limit: int) 
         return (np.bincount(owner[side[2:]], minlength=len(layers)) - fall)[vertex]
 
     return CutGraph(
-        node(tail[arc], level), node(head[arc], level - slack[arc]),
-        np.full(len(arc), limit + 1, price.dtype), price[arc], weight,
+        node(tail[arc], level),
+        node(head[arc], level - slack[arc]),
+        np.full(len(arc), limit + 1, price.dtype),
+        price[arc],
+        weight,
         moves.target.minus(-dot(moves.gamma, fall)),
-        decode, np.arange(len(weight)), limit,
+        decode,
+        np.arange(len(weight)),
+        limit,
     )

@@ -99,7 +99,11 @@ def _graphs(problem: CutProblem, along: Array, against: Array, limit: int) -> li
     mirrored = target.minus(total(gamma)).negated()
 
     def graph(
-        source: int | None, sink: int, mirror: bool, wanted: Target, decode: Callable[[Array], Array]
+        source: int | None,
+        sink: int,
+        mirror: bool,
+        wanted: Target,
+        decode: Callable[[Array], Array],
     ) -> CutGraph:
         others = np.ones(n, bool)
         others[[sink] if source is None else [source, sink]] = False
@@ -110,7 +114,9 @@ def _graphs(problem: CutProblem, along: Array, against: Array, limit: int) -> li
         weight = np.concatenate((np.zeros(2, np.int64), gamma[others]))
         capacities = (against, along) if mirror else (along, against)
         tail, head = node[problem.tail], node[problem.head]
-        return CutGraph(tail, head, *capacities, weight, wanted, decode, node, limit, source is None)
+        return CutGraph(
+            tail, head, *capacities, weight, wanted, decode, node, limit, source is None
+        )
 
     def itself(side: Array) -> Array:
         return side.astype(np.int64)

@@ -25,7 +25,9 @@ def minimum_norm_base(greedy: Greedy, size: int, budget: Budget) -> Array:
     largest = max(map(abs, corral[0])) or 1
 
     def rounded(vertex: Array) -> Array:
-        return np.array([min(max(v, -largest * 2**200), largest * 2**200) / largest for v in vertex], float)
+        return np.array(
+            [min(max(v, -largest * 2**200), largest * 2**200) / largest for v in vertex], float
+        )
 
     corral, weights = _wolfe(greedy, corral, np.ones(1), rounded, _affine_in_doubles, 1e-11, budget)
     shares = np.array([round(w * _PRECISION) + 1 for w in weights], object)
@@ -40,8 +42,13 @@ def minimum_norm_base(greedy: Greedy, size: int, budget: Budget) -> Array:
 
 
 def _wolfe(
-    greedy: Greedy, corral: list[Array], weights: Array, convert: Callable[[Array], Array],
-    affine: Callable[[Array, Budget], Array], tolerance: float, budget: Budget,
+    greedy: Greedy,
+    corral: list[Array],
+    weights: Array,
+    convert: Callable[[Array], Array],
+    affine: Callable[[Array, Budget], Array],
+    tolerance: float,
+    budget: Budget,
 ) -> tuple[list[Array], Array]:
     """Vertices and convex weights of the point nearest to 0, from any start."""
     points, norm = np.array([convert(vertex) for vertex in corral]), math.inf

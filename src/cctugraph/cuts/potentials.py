@@ -53,7 +53,9 @@ def solve_differences(system: Differences, method: str, outcome: Outcome, budget
 def _correct(moves: Moves, method: str, best: Best, outcome: Outcome, budget: Budget) -> None:
     step = int(moves.price[moves.price > 0].min()) if moves.price.any() else 1
     try:
-        deepen(lambda limit: layered_graphs(moves, limit, budget), step, method, best, outcome, budget)
+        deepen(
+            lambda limit: layered_graphs(moves, limit, budget), step, method, best, outcome, budget
+        )
     except TooManyLayers:
         if method == "enumeration":
             raise TooLargeError(
@@ -84,8 +86,11 @@ class _Drift:
         return Moves(
             np.concatenate((moves.tail, anchors, roots)),
             np.concatenate((moves.head, roots, anchors)),
-            np.concatenate((moves.slack, zeros)), np.concatenate((moves.price, zeros)),
-            modulo(moves.gamma, self.divisor), moves.target.coarsened(self.divisor), moves.root,
+            np.concatenate((moves.slack, zeros)),
+            np.concatenate((moves.price, zeros)),
+            modulo(moves.gamma, self.divisor),
+            moves.target.coarsened(self.divisor),
+            moves.root,
         )
 
     def completed(self, y: Array) -> Array:

@@ -112,15 +112,21 @@ class _Tree:
             least = self.lattice.minimum(node.inside, node.outside)
             if least.value >= self.best:
                 continue
-            need = self.target.minus(sum(self.weight[b] for b in self.terminals if least.members >> b & 1))
+            need = self.target.minus(
+                sum(self.weight[b] for b in self.terminals if least.members >> b & 1)
+            )
             if 0 in need:
                 self.best, self.outcome.x = least.value, self.lattice.indicator(least.members)
                 continue
             free = [b for b in self.terminals if b in least.base]
             bound = max(bound, least.value + self._gap(least, free, need))
-            children = list(self._children(node, least, free, enumerating)) if bound < self.best else []
+            children = (
+                list(self._children(node, least, free, enumerating)) if bound < self.best else []
+            )
             for b, child in reversed(children):
-                heapq.heappush(heap, (max(bound, least.value + abs(least.base[b])), next(clock), child))
+                heapq.heappush(
+                    heap, (max(bound, least.value + abs(least.base[b])), next(clock), child)
+                )
         return True
 
     def _gap(self, least: Minimum, free: list[int], need: Target) -> Exact | float:
@@ -136,7 +142,9 @@ class _Tree:
                 cheapest[moved] = min(cost, cheapest.get(moved, cost))
             if len(cheapest) > _MOST_RESIDUES:
                 return 0
-        return min((cost for residue, cost in cheapest.items() if residue in need), default=math.inf)
+        return min(
+            (cost for residue, cost in cheapest.items() if residue in need), default=math.inf
+        )
 
     def _children(
         self, node: _Node, least: Minimum, free: list[int], enumerating: bool
@@ -154,7 +162,9 @@ class _Tree:
             elif (b, entering) in node.barred or node.moves[entering] >= self.target.modulus - 1:
                 continue
             else:
-                child = child._replace(moves=(node.moves[0] + (not entering), node.moves[1] + entering))
+                child = child._replace(
+                    moves=(node.moves[0] + (not entering), node.moves[1] + entering)
+                )
                 node = node._replace(barred=node.barred | {(b, entering)})
             if not child.inside & child.outside:
                 yield b, child

@@ -57,9 +57,14 @@ def _circulations(graph: Residual, priced: bool) -> Circulations:
     backward = arc[graph.arcs :]
     modulus = graph.target.modulus
     return Circulations(
-        graph.n, origin, end, np.concatenate((graph.room, graph.back[backward])),
-        graph.target.missing, np.concatenate((graph.gamma, -graph.gamma[backward] % modulus)),
-        graph.cost[arc] if priced else np.zeros(len(arc), np.int64), modulus,
+        graph.n,
+        origin,
+        end,
+        np.concatenate((graph.room, graph.back[backward])),
+        graph.target.missing,
+        np.concatenate((graph.gamma, -graph.gamma[backward] % modulus)),
+        graph.cost[arc] if priced else np.zeros(len(arc), np.int64),
+        modulus,
     )
 
 
@@ -76,14 +81,21 @@ def _improve(
         return int(fitting[cost[fitting].argmin()]) if len(fitting) else None
 
     if method == "determinant":
+
         def choose(y: Array, z: Array) -> Monomial | None:
             at = cheapest(y, z)
             return None if at is None else (int(y[at]), int(z[at]))
 
         darts = problem.find(choose, budget, prove)
     else:
-        ccc = digraph(problem.n, problem.tail, problem.head,
-                      capacity=problem.capacity, cost=problem.z, gamma=problem.y)
+        ccc = digraph(
+            problem.n,
+            problem.tail,
+            problem.head,
+            capacity=problem.capacity,
+            cost=problem.z,
+            gamma=problem.y,
+        )
         xlc = circulation_to_exact_length(ccc, problem.modulus, budget)
 
         def choose(y: Array, z: Array) -> Monomial | None:

@@ -88,15 +88,30 @@ def min_cost_circulation(
 ) -> Result:
     """Find a cheapest circulation with the residue: `min_cost_flow` with no supplies."""
     return min_cost_flow(
-        graph, gamma=gamma, modulus=modulus, residue=residue, cost=cost, capacity=capacity,
-        lower=lower, supply=0, method=method, time_limit=time_limit, rng=rng, executor=executor,
+        graph,
+        gamma=gamma,
+        modulus=modulus,
+        residue=residue,
+        cost=cost,
+        capacity=capacity,
+        lower=lower,
+        supply=0,
+        method=method,
+        time_limit=time_limit,
+        rng=rng,
+        executor=executor,
         progress=progress,
     )
 
 
 def read_network(
-    view: GraphView, gamma: Data, target: Target, cost: Data = COST, capacity: Data = CAPACITY,
-    lower: Data = LOWER, supply: Data = SUPPLY,
+    view: GraphView,
+    gamma: Data,
+    target: Target,
+    cost: Data = COST,
+    capacity: Data = CAPACITY,
+    lower: Data = LOWER,
+    supply: Data = SUPPLY,
 ) -> Network:
     view.require_directed("a flow")
     edges, vertices = view.edges, view.vertices

@@ -48,8 +48,18 @@ def restrict(graph: Residual, split: Split, limit: int, budget: Budget) -> Resid
     cost, moved = graph.cost.copy(), np.zeros(graph.arcs, room.dtype)
     ends = np.concatenate((graph.tail, graph.head))
     paid = budget.run(
-        _reroute, *group(ends, graph.n), ends, room, back, cost, moved, arc, way, amount,
-        limit - graph.offset, work=10 * graph.arcs * min(amount, graph.arcs),
+        _reroute,
+        *group(ends, graph.n),
+        ends,
+        room,
+        back,
+        cost,
+        moved,
+        arc,
+        way,
+        amount,
+        limit - graph.offset,
+        work=10 * graph.arcs * min(amount, graph.arcs),
     )
     if paid < 0:
         return None
@@ -61,8 +71,18 @@ def restrict(graph: Residual, split: Split, limit: int, budget: Budget) -> Resid
 
 @kernel
 def _reroute(
-    start: Array, incident: Array, ends: Array, room: Array, back: Array, cost: Array,
-    moved: Array, arc: int, way: int, amount: int, spare: int, stop: Array,
+    start: Array,
+    incident: Array,
+    ends: Array,
+    room: Array,
+    back: Array,
+    cost: Array,
+    moved: Array,
+    arc: int,
+    way: int,
+    amount: int,
+    spare: int,
+    stop: Array,
 ) -> int:
     """Bring `amount` back round `arc`, and keep `cost` reduced. The price, or -1 over `spare`."""
     n, arcs = len(start) - 1, len(room)

@@ -84,8 +84,13 @@ def exact_matching(
         if rest % unit == 0 and 0 <= rest <= magnitude(extra) * (view.n // 2):
             short = np.flatnonzero(extra <= rest)
             x = find_matching(
-                view.n, view.tail[short], view.head[short], compact(extra[short] // unit),
-                _exactly(rest // unit), budget, prove=True,
+                view.n,
+                view.tail[short],
+                view.head[short],
+                compact(extra[short] // unit),
+                _exactly(rest // unit),
+                budget,
+                prove=True,
             )
             outcome.x = _spread(x, short, len(lengths))
         outcome.conclude()
@@ -146,7 +151,15 @@ def _model(
     count = len(length)
     zeros, sums = np.zeros(count, np.int64), Limits.of(from_ints([demand] * view.n + [target]))
     return LinearModel(
-        np.concatenate((view.tail, view.head, zeros + view.n)), np.tile(np.arange(count), 3),
-        np.concatenate((zeros + 1, zeros + at_head, length)), sums, sums, Limits.of(zeros), upper,
-        zeros, 1, zeros, Target.of(1, [0]),
+        np.concatenate((view.tail, view.head, zeros + view.n)),
+        np.tile(np.arange(count), 3),
+        np.concatenate((zeros + 1, zeros + at_head, length)),
+        sums,
+        sums,
+        Limits.of(zeros),
+        upper,
+        zeros,
+        1,
+        zeros,
+        Target.of(1, [0]),
     )

@@ -35,8 +35,19 @@ def knapsack_bound(graph: Residual, spare: int, budget: Budget) -> Bound | None:
     ends = np.array([end for span in graph.target.spans for end in span], graph.cost.dtype)
     x = np.zeros(graph.arcs, graph.cost.dtype)
     cost, work = budget.run(
-        _fill, twisted, graph.room, graph.back, graph.cost, graph.gamma, modulus, ends, spare,
-        slots, records, x, work=choices * states,
+        _fill,
+        twisted,
+        graph.room,
+        graph.back,
+        graph.cost,
+        graph.gamma,
+        modulus,
+        ends,
+        spare,
+        slots,
+        records,
+        x,
+        work=choices * states,
     )
     if cost < 0:
         return None
@@ -50,8 +61,18 @@ def knapsack_bound(graph: Residual, spare: int, budget: Budget) -> Bound | None:
 
 @kernel
 def _fill(
-    twisted: Array, room: Array, back: Array, cost: Array, gamma: Array, modulus: int,
-    ends: Array, spare: int, slots: int, records: int, x: Array, stop: Array,
+    twisted: Array,
+    room: Array,
+    back: Array,
+    cost: Array,
+    gamma: Array,
+    modulus: int,
+    ends: Array,
+    spare: int,
+    slots: int,
+    records: int,
+    x: Array,
+    stop: Array,
 ) -> tuple[int, int]:
     """The least cost into the spans between `ends`, and the work; -1 if `records` are too few.
 

@@ -75,8 +75,14 @@ def _hang(graph: "Residual", arcs: Array, first: int) -> Forest:
 
 @kernel
 def _breadth_first(
-    start: Array, incident: Array, ends: Array, arcs: Array, gamma: Array, modulus: int,
-    first: int, label: Array,
+    start: Array,
+    incident: Array,
+    ends: Array,
+    arcs: Array,
+    gamma: Array,
+    modulus: int,
+    first: int,
+    label: Array,
 ) -> tuple[Array, Array]:
     n, count = len(label), len(arcs)
     order, above = np.empty(n, np.int64), np.full(n, -2, np.int64)

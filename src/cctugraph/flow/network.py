@@ -29,9 +29,19 @@ class Network:
     def model(self) -> LinearModel:
         arcs, supply = np.arange(len(self.tail)), Limits.of(self.supply)
         return LinearModel(
-            np.concatenate((self.tail, self.head)), np.concatenate((arcs, arcs)),
-            np.repeat([1, -1], len(arcs)), supply, supply, self.lower, self.upper,
-            self.cost, self.scale, self.gamma, self.target, "the balance of vertex", "arc",
+            np.concatenate((self.tail, self.head)),
+            np.concatenate((arcs, arcs)),
+            np.repeat([1, -1], len(arcs)),
+            supply,
+            supply,
+            self.lower,
+            self.upper,
+            self.cost,
+            self.scale,
+            self.gamma,
+            self.target,
+            "the balance of vertex",
+            "arc",
         )
 
     def relax(self, budget: Budget) -> Relaxation:

@@ -65,9 +65,7 @@ def exact_length_to_matching(graph: igraph.Graph) -> ToMatching:
     reduced = igraph.Graph(
         2 * len(arc), np.stack(ends, axis=1).tolist(), edge_attrs={"length": lengths}
     )
-    return ToMatching(
-        reduced, lambda matched: sum_by(arc, 1 - matched[: len(arc)], len(capacity))
-    )
+    return ToMatching(reduced, lambda matched: sum_by(arc, 1 - matched[: len(arc)], len(capacity)))
 
 
 def circulation_by_matching(

@@ -93,17 +93,29 @@ class Residual:
         sign = 1 - 2 * turn.astype(np.int8)
         tail, head, room, back = (a[kept] for a in (self.tail, self.head, self.room, self.back))
         return Residual(
-            self.n, np.where(turn, head, tail), np.where(turn, tail, head),
-            np.where(turn, back, room), np.where(turn, room, back),
-            self.cost[kept] * sign, self.gamma[kept] * sign % self.target.modulus,
-            self.target, self.offset,
+            self.n,
+            np.where(turn, head, tail),
+            np.where(turn, tail, head),
+            np.where(turn, back, room),
+            np.where(turn, room, back),
+            self.cost[kept] * sign,
+            self.gamma[kept] * sign % self.target.modulus,
+            self.target,
+            self.offset,
             Lift(self.arcs, kept, np.arange(len(kept)), sign, base, self.lift),
         )
 
     def only(self, kept: Array) -> "Residual":
         return Residual(
-            self.n, self.tail[kept], self.head[kept], self.room[kept], self.back[kept],
-            self.cost[kept], self.gamma[kept], self.target, self.offset,
+            self.n,
+            self.tail[kept],
+            self.head[kept],
+            self.room[kept],
+            self.back[kept],
+            self.cost[kept],
+            self.gamma[kept],
+            self.target,
+            self.offset,
             Lift(self.arcs, kept, np.arange(len(kept)), np.ones(1, np.int8), None, self.lift),
         )
 
@@ -172,8 +184,16 @@ class Residual:
 
 @kernel
 def _merge_paths(
-    start: Array, incident: Array, ends: Array, values: Array, modulus: int,
-    into: Array, sign: Array, tail: Array, head: Array, merged: Array,
+    start: Array,
+    incident: Array,
+    ends: Array,
+    values: Array,
+    modulus: int,
+    into: Array,
+    sign: Array,
+    tail: Array,
+    head: Array,
+    merged: Array,
 ) -> int:
     """End e belongs to arc ``e % arcs``, and is its tail if ``e < arcs``. Returns the new count."""
     n, arcs = len(start) - 1, len(into)

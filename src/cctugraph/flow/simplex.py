@@ -48,7 +48,18 @@ def network_simplex(
     flow, potential = np.zeros(arcs, cost.dtype), np.zeros(n + 1, cost.dtype)
     block = max(16, 3 * math.isqrt(arcs) // 2)
     ending = budget.run(
-        _solve, tail, head, room, cost, supply, hub, most_flow, dear, block, flow, potential,
+        _solve,
+        tail,
+        head,
+        room,
+        cost,
+        supply,
+        hub,
+        most_flow,
+        dear,
+        block,
+        flow,
+        potential,
         work=20 * arcs * math.sqrt(n),
     )
     potential = potential[:n] - potential[n]
@@ -99,8 +110,23 @@ def _solve(
             if (supply[v] >= 0) == (head[a] == hub):
                 if above[v] == _NO_ARC or cost[a] < cost[above[v]]:
                     parent[v], above[v] = hub, a
-    _plant(parent, above, size, last, after, before, up, down, potential, supply, cost, state,
-           hub, 4 * most_flow, 2 * dear)
+    _plant(
+        parent,
+        above,
+        size,
+        last,
+        after,
+        before,
+        up,
+        down,
+        potential,
+        supply,
+        cost,
+        state,
+        hub,
+        4 * most_flow,
+        2 * dear,
+    )
 
     cursor = walked = 0
     name = np.arange(n + 1).astype(np.uint32)  # the caller's number of each vertex
@@ -131,8 +157,24 @@ def _solve(
         forward, backward = room[entering] - amount, amount
         if not on_first:
             forward, backward = backward, forward
-        _rehang(parent, above, size, last, after, before, up, down, stem,
-                inner, outer, leaving, apex, entering, forward, backward)
+        _rehang(
+            parent,
+            above,
+            size,
+            last,
+            after,
+            before,
+            up,
+            down,
+            stem,
+            inner,
+            outer,
+            leaving,
+            apex,
+            entering,
+            forward,
+            backward,
+        )
         state[entering] = 0
         shift = cost[entering] - potential[tail[entering]] + potential[head[entering]]
         if inner != tail[entering]:
@@ -146,8 +188,9 @@ def _solve(
         walked += count
         if walked > _RENUMBER_AFTER * (arcs + n):
             walked = 0
-            _renumber(parent, above, size, last, after, before, up, down, potential, tail, head,
-                      name)
+            _renumber(
+                parent, above, size, last, after, before, up, down, potential, tail, head, name
+            )
 
     held = potential.copy()
     for v in range(n):
@@ -165,9 +208,21 @@ def _solve(
 
 @helper
 def _plant(
-    parent: Array, above: Array, size: Array, last: Array, after: Array, before: Array,
-    up: Array, down: Array, potential: Array, supply: Array, cost: Array, state: Array,
-    hub: int, unlimited: int, penalty: int,
+    parent: Array,
+    above: Array,
+    size: Array,
+    last: Array,
+    after: Array,
+    before: Array,
+    up: Array,
+    down: Array,
+    potential: Array,
+    supply: Array,
+    cost: Array,
+    state: Array,
+    hub: int,
+    unlimited: int,
+    penalty: int,
 ) -> None:
     """The first tree: a star at the root, and one at the hub. Every way up has room."""
     n = len(supply)
@@ -260,9 +315,22 @@ def _write_ray(
 
 @helper
 def _rehang(
-    parent: Array, above: Array, size: Array, last: Array, after: Array, before: Array,
-    up: Array, down: Array, stem: Array,
-    inner: int, outer: int, top: int, apex: int, arc: int, room_up: int, room_down: int,
+    parent: Array,
+    above: Array,
+    size: Array,
+    last: Array,
+    after: Array,
+    before: Array,
+    up: Array,
+    down: Array,
+    stem: Array,
+    inner: int,
+    outer: int,
+    top: int,
+    apex: int,
+    arc: int,
+    room_up: int,
+    room_down: int,
 ) -> None:
     """Cut off the subtree of `top`, make `inner` its root, and hang it under `outer`."""
     root = len(parent) - 1
@@ -335,8 +403,18 @@ def _shift(
 
 @helper
 def _renumber(
-    parent: Array, above: Array, size: Array, last: Array, after: Array, before: Array,
-    up: Array, down: Array, potential: Array, tail: Array, head: Array, name: Array,
+    parent: Array,
+    above: Array,
+    size: Array,
+    last: Array,
+    after: Array,
+    before: Array,
+    up: Array,
+    down: Array,
+    potential: Array,
+    tail: Array,
+    head: Array,
+    name: Array,
 ) -> None:
     """Number the vertices in preorder, so that a subtree lies together in memory."""
     n = len(parent) - 1

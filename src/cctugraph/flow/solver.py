@@ -32,6 +32,7 @@ def solve_network(network: Network, method: str, outcome: Outcome, budget: Budge
         return
     start, potential = relaxed.values, relaxed.potential
     outcome.bound = base = dot(network.cost, start)
+    outcome.start = start
     if outcome.ray is None:
         outcome.certificate = Certificate("duals", potential, bound=base)
     if dot(network.gamma, start) in network.target:
@@ -85,12 +86,20 @@ def _search(root: Residual, best: Best, hand_over: bool, outcome: Outcome, budge
 def _residual(network: Network, x: Array, potential: Array) -> Residual:
     target = network.target.minus(dot(network.gamma, x))
     difference = compact(potential[network.tail] - potential[network.head])
-    return Residual(
-        len(network.supply), network.tail, network.head,
-        network.upper.minus(x).clip(target.missing, 1),
-        -network.lower.minus(x).clip(target.missing, -1),
-        compact(network.cost - difference), modulo(network.gamma, target.modulus), target,
-    ).widened().oriented()
+    return (
+        Residual(
+            len(network.supply),
+            network.tail,
+            network.head,
+            network.upper.minus(x).clip(target.missing, 1),
+            -network.lower.minus(x).clip(target.missing, -1),
+            compact(network.cost - difference),
+            modulo(network.gamma, target.modulus),
+            target,
+        )
+        .widened()
+        .oriented()
+    )
 
 
 def _labels(whole: Residual) -> Certificate | None:

@@ -132,9 +132,25 @@ class _Table:
     ) -> tuple[int, bool]:
         self.scans += 1
         best, improved, work = self.budget.run(
-            _dijkstra, self.start, self.end, self.cost, self.twist, self.arc, self.turn,
-            source, int(self.origin[source]), repeats, before, after, best, goal,
-            self.distance, self.via, self.seen, self.scans, work=len(self.end) * self.modulus,
+            _dijkstra,
+            self.start,
+            self.end,
+            self.cost,
+            self.twist,
+            self.arc,
+            self.turn,
+            source,
+            int(self.origin[source]),
+            repeats,
+            before,
+            after,
+            best,
+            goal,
+            self.distance,
+            self.via,
+            self.seen,
+            self.scans,
+            work=len(self.end) * self.modulus,
         )
         self.work += 3 * int(work) + 500
         return int(best), bool(improved)
@@ -169,9 +185,24 @@ class _Table:
 
 @kernel
 def _dijkstra(
-    start: Array, end: Array, cost: Array, twist: Array, arc: Array, turn: Array,
-    source: int, home: int, repeats: bool, before: Array, after: Array, best: int, goal: Array,
-    distance: Array, via: Array, seen: Array, scan: int, stop: Array,
+    start: Array,
+    end: Array,
+    cost: Array,
+    twist: Array,
+    arc: Array,
+    turn: Array,
+    source: int,
+    home: int,
+    repeats: bool,
+    before: Array,
+    after: Array,
+    best: int,
+    goal: Array,
+    distance: Array,
+    via: Array,
+    seen: Array,
+    scan: int,
+    stop: Array,
 ) -> tuple[int, bool, int]:
     """Lower `after` by closed walks that begin with `source`; stop at `best` or at a goal.
 

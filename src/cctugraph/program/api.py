@@ -63,7 +63,11 @@ def solve(
 
 
 def solve_read(
-    program: Program, scale: int, has_objective: bool, method: str, budget: Budget,
+    program: Program,
+    scale: int,
+    has_objective: bool,
+    method: str,
+    budget: Budget,
     names: Sequence[Any] = (),
 ) -> Result:
     require_method(method, *METHODS)

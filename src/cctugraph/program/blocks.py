@@ -37,8 +37,14 @@ def _as_circulation(program: Program, graphs: Digraphs, outcome: Outcome, budget
     tail, head = np.concatenate((graphs.tree, graphs.arcs[:, ::-1])).T.copy()
     cost = program.on_lines(program.cost)
     network = Network(
-        tail, head, program.lower, program.upper, cost, np.zeros(rows + 1, np.int64),
-        program.on_lines(program.gamma), program.target,
+        tail,
+        head,
+        program.lower,
+        program.upper,
+        cost,
+        np.zeros(rows + 1, np.int64),
+        program.on_lines(program.gamma),
+        program.target,
     )
     inner = Outcome("")
     try:
@@ -57,9 +63,12 @@ def _as_potentials(program: Program, graphs: Digraphs, outcome: Outcome, budget:
     tail, head = np.concatenate((graphs.arcs, graphs.tree)).T
     high, low = np.flatnonzero(program.upper.finite), np.flatnonzero(program.lower.finite)
     system = Differences(
-        np.concatenate((tail[high], head[low])), np.concatenate((head[high], tail[low])),
+        np.concatenate((tail[high], head[low])),
+        np.concatenate((head[high], tail[low])),
         np.concatenate((program.upper.values[high], -program.lower.values[low])),
-        outflow(n, *tree, program.cost), outflow(n, *tree, program.gamma), program.target,
+        outflow(n, tree[0], tree[1], program.cost),
+        outflow(n, tree[0], tree[1], program.gamma),
+        program.target,
         int(np.bincount(tree.ravel(), minlength=n).argmax()),
     )
     inner = Outcome("")
@@ -74,7 +83,9 @@ def _as_potentials(program: Program, graphs: Digraphs, outcome: Outcome, budget:
         _adopt(outcome, inner, lambda values: compact(values[tree[0]] - values[tree[1]]), weights)
 
 
-def _adopt(outcome: Outcome, inner: Outcome, variables: Callable[[Array], Array], weights: Array | None) -> None:
+def _adopt(
+    outcome: Outcome, inner: Outcome, variables: Callable[[Array], Array], weights: Array | None
+) -> None:
     outcome.status, outcome.bound = inner.status, inner.bound
     outcome.x = None if inner.x is None else variables(inner.x)
     outcome.ray = None if inner.ray is None else variables(inner.ray)
@@ -106,7 +117,9 @@ class Core:
         budget.events["core"] += 1
         rows, centre = program.matrix.rows, dot(self.product, start)
         lower, upper = (
-            Limits.join(limits.take(slice(rows)), Limits.of(from_ints([0])), limits.take(slice(rows, None)))
+            Limits.join(
+                limits.take(slice(rows)), Limits.of(from_ints([0])), limits.take(slice(rows, None))
+            )
             for limits in (program.lower, program.upper)
         )
         share = np.concatenate((self.share, np.zeros(program.matrix.columns, np.int64)))
@@ -115,7 +128,9 @@ class Core:
         while ways and distance <= program.target.missing and best != floor:
             for way in ways[: 2 if distance else 1]:
                 shift = times(share, centre + way * distance)
-                guess = replace(program, matrix=self.matrix, lower=lower.minus(shift), upper=upper.minus(shift))
+                guess = replace(
+                    program, matrix=self.matrix, lower=lower.minus(shift), upper=upper.minus(shift)
+                )
                 inner = Outcome("")
                 solve_graph_block(guess, self.block, inner, budget)
                 if inner.status == Status.OPTIMAL and inner.x is not None:

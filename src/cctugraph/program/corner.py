@@ -33,14 +33,21 @@ def try_edges(program: Program, tableau: Tableau, outcome: Outcome, budget: Budg
     if target.modulus <= _LARGEST_MODULUS:
         loops, vertex = Outcome(""), np.zeros(len(twisted), np.int64)
         network = Network(
-            vertex, vertex, Limits.of(-fall[lines[twisted]]), Limits.of(rise[lines[twisted]]),
-            price[twisted], np.zeros(1, np.int64), twist[twisted], target,
+            vertex,
+            vertex,
+            Limits.of(-fall[lines[twisted]]),
+            Limits.of(rise[lines[twisted]]),
+            price[twisted],
+            np.zeros(1, np.int64),
+            twist[twisted],
+            target,
         )
         solve_network(network, "search", loops, budget)
         if loops.x is None:
             return True
         outcome.bound = base + dot(price[twisted], loops.x)
-        change = sum(tableau.edge(twisted[k]) * loops.x[k] for k in np.flatnonzero(loops.x))
+        steps = [tableau.edge(twisted[k]) * loops.x[k] for k in np.flatnonzero(loops.x)]
+        change = np.sum(steps, axis=0)
         if fits(change):
             outcome.x = compact(start + change[rows:])
             return True

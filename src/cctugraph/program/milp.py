@@ -25,14 +25,24 @@ from ..core.result import Outcome
 from .program import Program
 
 _LARGEST_ENTRY, _LARGEST_NUMBER = 10**9, 10**15
+IMPRECISE = "HiGHS called this feasible program infeasible; its numbers are too large for doubles"
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}  # by process, in case of a fork
 
 
+def fits_doubles(program: Program) -> bool:
+    numbers = program.cost, program.lower.values, program.upper.values
+    entry = max(magnitude(program.matrix.value), program.target.modulus)
+    return entry <= _LARGEST_ENTRY and max(map(magnitude, numbers)) <= _LARGEST_NUMBER
+
+
 def solve_milp(
-    program: Program, outcome: Outcome, budget: Budget, origin: Array | None = None,
+    program: Program,
+    outcome: Outcome,
+    budget: Budget,
+    origin: Array | None = None,
     most_nodes: int | None = None,
-) -> bool:
-    """Improve the outcome, whose x is `origin` plus the program's. False if the nodes ran out."""
+) -> None:
+    """Improve the outcome, whose x is `origin` plus the program's. Stops at `most_nodes`."""
     budget.stage("milp")
     budget.events["milp"] += 1
     base = 0 if origin is None else dot(program.cost, origin)
@@ -42,14 +52,23 @@ def solve_milp(
         if outcome.x is None or dot(program.cost, x) < dot(program.cost, outcome.x):
             outcome.x = x
 
-    if program.crossed() or not program.target.divided(common_divisor(program.gamma, program.target.modulus)):
-        return True
+    if program.crossed() or not program.target.divided(
+        common_divisor(program.gamma, program.target.modulus)
+    ):
+        return
     status, bound = _highs(program, offer, budget, most_nodes)
     if math.isfinite(bound):
         proven = base + math.ceil(bound - 1e-6 * (1 + abs(bound)))
         outcome.bound = proven if outcome.bound is None else max(outcome.bound, proven)
-    boxed = program.lower.finite[program.matrix.rows :].all() and program.upper.finite[program.matrix.rows :].all()
-    if status in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible") and program.cost.any() and not boxed:
+    boxed = (
+        program.lower.finite[program.matrix.rows :].all()
+        and program.upper.finite[program.matrix.rows :].all()
+    )
+    if (
+        status in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
+        and program.cost.any()
+        and not boxed
+    ):
         # HiGHS does not always tell these apart. Any solution and any ray settle it.
         outcome.bound = None
         status = _highs(program.without_cost(), offer, budget, None)[0]
@@ -57,18 +76,21 @@ def solve_milp(
             outcome.ray = times(_ray(program, budget), program.target.modulus)
     if status == "kTimeLimit":
         raise OutOfTime
+    if status == "kInfeasible" and outcome.x is not None:
+        raise InputError(IMPRECISE)
     if status not in ("kOptimal", "kInfeasible", "kSolutionLimit"):
         raise InputError(f"HiGHS could not solve this program: its status is {status}")
-    return status != "kSolutionLimit"
 
 
 def _ray(program: Program, budget: Budget) -> Array:
     zeros = np.zeros(program.matrix.size, np.int64)
     lower, upper = (Limits(zeros, limits.finite) for limits in (program.lower, program.upper))
     cone = replace(
-        program.without_cost(), target=Target.of(1, [0]),
+        program.without_cost(),
+        target=Target.of(1, [0]),
         matrix=Matrix.blocks([[Matrix.read([program.cost.tolist()])], [program.matrix]]),
-        lower=Limits.join(Limits.absent(1), lower), upper=Limits.join(Limits.of(np.array([-1])), upper),
+        lower=Limits.join(Limits.absent(1), lower),
+        upper=Limits.join(Limits.of(np.array([-1])), upper),
     )
     rays: list[Array] = []
     if _highs(cone, rays.append, budget, None)[0] == "kTimeLimit":
@@ -122,14 +144,15 @@ def _formulate(program: Program) -> dict[str, Any]:
     gamma = modulo(program.gamma, modulus)
     gamma = compact(np.where(2 * gamma > modulus, gamma - modulus, gamma))
     limits = program.lower, program.upper
-    if (max(magnitude(matrix.value), modulus) > _LARGEST_ENTRY
-            or max(map(magnitude, (program.cost, *(part.values for part in limits)))) > _LARGEST_NUMBER):
+    if not fits_doubles(program):
         raise InputError(
             "HiGHS works in doubles: it takes entries and a modulus up to 10**9, and costs and "
             "bounds up to 10**15"
         )
-    lower, upper = (np.where(part.finite, part.values, way * np.inf).astype(float)
-                    for part, way in zip(limits, (-1, 1), strict=True))
+    lower, upper = (
+        np.where(part.finite, part.values, way * np.inf).astype(float)
+        for part, way in zip(limits, (-1, 1), strict=True)
+    )
     k, n, picks = matrix.rows, matrix.columns, len(spans) * (len(spans) > 1)
     extra = np.zeros((3, n + 1 + picks + 1), np.int64)
     extra[0, :n], extra[0, n], extra[0, -1] = gamma, -modulus, -1
@@ -152,8 +175,12 @@ def _formulate(program: Program) -> dict[str, Any]:
         "row_lower": np.append(lower[:k], row_lower),
         "row_upper": np.append(upper[:k], row_upper),
         "columns": (start.tolist(), whole.row[order].tolist(), whole.value[order].astype(float)),
-        "options": {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1,
-                    "mip_feasibility_tolerance": max(1e-10, min(1e-6, 0.01 / magnitude(whole.value)))},
+        "options": {
+            "output_flag": False,
+            "mip_rel_gap": 0.0,
+            "threads": 1,
+            "mip_feasibility_tolerance": max(1e-10, min(1e-6, 0.01 / magnitude(whole.value))),
+        },
     }
 
 
@@ -161,8 +188,11 @@ def _start() -> "subprocess.Popen[bytes]":
     script = Path(__file__).with_name("highs_worker.py")
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     return subprocess.Popen(
-        [sys.executable, "-P", str(script)], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-        env=environment, start_new_session=True,
+        [sys.executable, "-P", str(script)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=environment,
+        start_new_session=True,
     )
 
 

@@ -46,8 +46,11 @@ def solve_modular(
             raise _other_minor(basis, p, *(k[:1].tolist() for k in np.nonzero(wrong)))
         gamma = max(modulo(inverse, p), key=np.count_nonzero, default=given.gamma)
         program = replace(
-            given, matrix=Matrix.read(image // p), cost=compact(given.cost.astype(object) @ inverse),
-            gamma=gamma, target=Target.of(p, [0]),
+            given,
+            matrix=Matrix.read(image // p),
+            cost=compact(given.cost.astype(object) @ inverse),
+            gamma=gamma,
+            target=Target.of(p, [0]),
         )
         try:
             solve_program(program, method, outcome, budget)
@@ -78,7 +81,11 @@ def to_modular(
     (r,) = program.target
     bounds = np.array([*program.upper.values[rows].tolist(), r, -r], object)
     costs = np.array([*(ratio(v, scale) for v in program.cost.tolist()), 0], object)
-    return compact(matrix), compact(bounds), None if c is None else compact(costs) if scale == 1 else costs
+    return (
+        compact(matrix),
+        compact(bounds),
+        None if c is None else compact(costs) if scale == 1 else costs,
+    )
 
 
 def _change_basis(matrix: Matrix, budget: Budget) -> tuple[list[int], int, Array, Array]:
@@ -90,11 +97,15 @@ def _change_basis(matrix: Matrix, budget: Budget) -> tuple[list[int], int, Array
         budget.check()
         candidates = np.flatnonzero(work[: matrix.rows, j])
         if not len(candidates):
-            raise InputError(f"A must have full column rank, but column {j} depends on those before it")
+            raise InputError(
+                f"A must have full column rank, but column {j} depends on those before it"
+            )
         i = int(candidates[0])
         column, pivot = work[:, j].copy(), work[i, j]
         changed = np.arange(n) if pivot != previous else np.flatnonzero(work[i])
-        work[:, changed] = (work[:, changed] * pivot - np.outer(column, work[i, changed])) // previous
+        work[:, changed] = (
+            work[:, changed] * pivot - np.outer(column, work[i, changed])
+        ) // previous
         work[:, j], previous = column, pivot
         basis.append(i)
     work *= 1 if previous > 0 else -1

@@ -49,7 +49,8 @@ def linear_subpattern(pattern: Pattern, cells: list[Cell], modulus: int) -> Line
     """On the least domain that holds the cells. Three cells fix it, so try their residues."""
     lower, upper = (tuple(map(f, zip(*map(products, cells), strict=True))) for f in (min, max))
     domain = [
-        cell for cell in pattern
+        cell
+        for cell in pattern
         if all(low <= v <= high for low, v, high in zip(lower, products(cell), upper, strict=True))
     ]
     origin = domain[0]
@@ -60,11 +61,16 @@ def linear_subpattern(pattern: Pattern, cells: list[Cell], modulus: int) -> Line
     # A basis of the lattice, with as many of its two steps inside the domain as can be.
     offsets = {*_STEPS, *((a - origin[0], b - origin[1]) for a, b in domain)}
     (p, q), (r, s) = max(
-        (pair for pair in itertools.product(sorted(offsets), repeat=2)
-         if pair[0][0] * pair[1][1] - pair[0][1] * pair[1][0] == 1),
+        (
+            pair
+            for pair in itertools.product(sorted(offsets), repeat=2)
+            if pair[0][0] * pair[1][1] - pair[0][1] * pair[1][0] == 1
+        ),
         key=lambda pair: sum(moved(step) in domain for step in pair),
     )
-    options = (pattern[cell] if cell in domain else [0] for cell in (origin, moved((p, q)), moved((r, s))))
+    options = (
+        pattern[cell] if cell in domain else [0] for cell in (origin, moved((p, q)), moved((r, s)))
+    )
     for here, first, second in itertools.product(*options):
         slope = s * (first - here) - q * (second - here), p * (second - here) - r * (first - here)
         linear = Linear(lower, upper, here - slope[0] * origin[0] - slope[1] * origin[1], slope)

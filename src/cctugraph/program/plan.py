@@ -57,8 +57,8 @@ class Split:
         self._turned = bool(side[first].any())
         self.sum: Sum = self._natural.swapped() if self._turned else self._natural
         self.products = np.zeros((3, matrix.columns), np.int64)
-        self.products[np.ix_([0, 2], self.sum.columns[1])] = self.sum.f
-        self.products[np.ix_([1, 2], self.sum.columns[0])] = self.sum.h
+        self.products[::2, self.sum.columns[1]] = self.sum.f
+        self.products[1:, self.sum.columns[0]] = self.sum.h
         self.extended = Matrix.blocks([[matrix], [Matrix.read(self.products)]])
         self.has_alpha, self.has_beta = bool(self.sum.f.any()), bool(self.sum.h.any())
 
@@ -90,7 +90,8 @@ class Split:
             return None
         lines = []
         for own, size, shift in (
-            (self.sum.rows[1], summand.rows, 0), (self.sum.columns[1], summand.columns, self.matrix.rows)
+            (self.sum.rows[1], summand.rows, 0),
+            (self.sum.columns[1], summand.columns, self.matrix.rows),
         ):
             own, markers = self._line[own + shift], np.full(size - len(own), -1)
             lines += [own, markers] if self._turned else [markers, own]

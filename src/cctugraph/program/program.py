@@ -48,7 +48,8 @@ class Program:
         """In terms of the move from x, which proximity confines to a box."""
         values, radius = self.lines(x), self.target.missing
         return replace(
-            self, lower=Limits.of(self.lower.minus(values).clip(radius, -1)),
+            self,
+            lower=Limits.of(self.lower.minus(values).clip(radius, -1)),
             upper=Limits.of(self.upper.minus(values).clip(radius, 1)),
             target=self.target.minus(dot(self.gamma, x)),
         )
@@ -60,9 +61,15 @@ class Program:
     def model(self, scale: int = 1) -> LinearModel:
         rows, columns = slice(self.matrix.rows), slice(self.matrix.rows, None)
         return LinearModel(
-            *self.matrix[2:], self.lower.take(rows), self.upper.take(rows),
-            self.lower.take(columns), self.upper.take(columns),
-            self.cost, scale, self.gamma, self.target,
+            *self.matrix[2:],
+            self.lower.take(rows),
+            self.upper.take(rows),
+            self.lower.take(columns),
+            self.upper.take(columns),
+            self.cost,
+            scale,
+            self.gamma,
+            self.target,
         )
 
 
@@ -72,8 +79,15 @@ def read_vector(data: Any, size: int, name: str, item: str) -> Array:
 
 
 def read_program(
-    A: Any, b: Any, gamma: Any, target: Target, c: Any = None, A_eq: Any = None, b_eq: Any = None,
-    lower: Any = None, upper: Any = None,
+    A: Any,
+    b: Any,
+    gamma: Any,
+    target: Target,
+    c: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    lower: Any = None,
+    upper: Any = None,
 ) -> tuple[Program, int]:
     """The rows of `A`, then those of `A_eq`; and the denominator of the costs."""
     for matrix, side, name in ((A, b, "A"), (A_eq, b_eq, "A_eq")):
@@ -97,8 +111,12 @@ def read_program(
     return Program(
         Matrix.blocks([[first], [second]]),
         Limits.join(Limits.absent(first.rows), equal, bounds(lower, n, "lower", "column", -1)),
-        Limits.join(bounds(b, first.rows, "b", "row", 1), equal, bounds(upper, n, "upper", "column", 1)),
-        cost, read_vector(gamma, n, "gamma", "column"), target,
+        Limits.join(
+            bounds(b, first.rows, "b", "row", 1), equal, bounds(upper, n, "upper", "column", 1)
+        ),
+        cost,
+        read_vector(gamma, n, "gamma", "column"),
+        target,
     ), scale
 
 
@@ -111,14 +129,15 @@ def divide_rows(program: Program) -> tuple[Program, Array]:
     divisor[divisor == 0] = 1
     lower, upper = program.lower, program.upper
     return replace(
-        program, matrix=matrix._replace(value=compact(matrix.value // divisor[matrix.row])),
+        program,
+        matrix=matrix._replace(value=compact(matrix.value // divisor[matrix.row])),
         lower=Limits(compact(-(-lower.values // divisor)), lower.finite),
         upper=Limits(compact(upper.values // divisor), upper.finite),
     ), divisor
 
 
 class Tidy(NamedTuple):
-    """A program without unit and repeated rows. Line i of `whole` is ``sign[i]`` times `line[i]`."""
+    """A program without unit and repeated rows. Line i of `whole` is ``sign[i] * line[i]``."""
 
     program: Program
     rows: Array
@@ -160,7 +179,9 @@ def tidy(whole: Program) -> Tidy:
         known = np.bincount(line[finite], minlength=len(least)) > 0
         merged.append(Limits(compact(np.where(known, way * least, 0)), known))
     smaller = matrix.take(rows, np.arange(matrix.columns))
-    return Tidy(replace(whole, matrix=smaller, lower=merged[0], upper=merged[1]), rows, whole, line, sign)
+    return Tidy(
+        replace(whole, matrix=smaller, lower=merged[0], upper=merged[1]), rows, whole, line, sign
+    )
 
 
 def _twins(matrix: Matrix, wanted: Array) -> tuple[Array, Array]:
@@ -180,7 +201,10 @@ def _twins(matrix: Matrix, wanted: Array) -> tuple[Array, Array]:
     copies = np.bincount(twin, minlength=matrix.rows)
     repeated = matrix.only(copies[twin[matrix.row]] > 1)
     sums = Matrix.summed(
-        matrix.rows, matrix.columns, twin[repeated.row], repeated.column,
+        matrix.rows,
+        matrix.columns,
+        twin[repeated.row],
+        repeated.column,
         repeated.value * sign[repeated.row],
     )
     count = np.bincount(matrix.row, minlength=matrix.rows)

@@ -68,7 +68,12 @@ def _pivoted(program: Program, split: Split, i: int, j: int) -> tuple[Program, W
     """The new variable j is the old row i, and the new row i is minus the old variable j."""
     row, column = program.matrix.row_vector(i), program.matrix.rows + j
     lower, upper = program.lower.values.copy(), program.upper.values.copy()
-    lower[i], upper[i], lower[column], upper[column] = -upper[column], -lower[column], lower[i], upper[i]
+    lower[i], upper[i], lower[column], upper[column] = (
+        -upper[column],
+        -lower[column],
+        lower[i],
+        upper[i],
+    )
     weight = int(program.gamma[j]) * int(row[j])
     gamma = modulo(program.gamma - times(row, weight), program.target.modulus)
     gamma[j] = weight % program.target.modulus
@@ -129,8 +134,12 @@ class _Step:
         split, rows = self.split, self.split.sum.a.rows
         own, box = self.bounds[:, self.lines[0]], np.array((linear.lower, linear.upper))
         bounds = np.hstack((own[:, :rows], box[:, 1:], own[:, rows:], box[:, :1]))
-        gamma = modulo(self.gamma_a + times(split.sum.h, linear.slope[1] % self.modulus), self.modulus)
-        gamma = np.concatenate((gamma, from_ints([linear.slope[0] % self.modulus] * split.has_alpha)))
+        gamma = modulo(
+            self.gamma_a + times(split.sum.h, linear.slope[1] % self.modulus), self.modulus
+        )
+        gamma = np.concatenate(
+            (gamma, from_ints([linear.slope[0] % self.modulus] * split.has_alpha))
+        )
         lower, upper = bounds[:, split.outer_lines]
         target = self.program.target.minus(linear.constant)
         return Program.boxed(split.outer.matrix, lower.copy(), upper.copy(), gamma, target)
@@ -151,7 +160,9 @@ class _Step:
         )
         extended = replace(program, matrix=self.split.extended, lower=lower, upper=upper)
         tableau = Tableau(extended, self.budget)
-        if not tableau.repair() or lattice_forbids(extended, tableau, tableau.lower == tableau.upper):
+        if not tableau.repair() or lattice_forbids(
+            extended, tableau, tableau.lower == tableau.upper
+        ):
             return {}
         width, windows = program.target.missing, []
         for line in range(rows, rows + 3):  # any window of exactly this width keeps a solution

@@ -12,7 +12,9 @@ def shorten(counts: list[int], residues: list[int], target: Target) -> list[int]
     first one in the target. The earlier ones lie outside it, so they are at most m - |R|.
     """
     modulus = target.modulus
-    counts = [count % (modulus // math.gcd(r, modulus)) for count, r in zip(counts, residues, strict=True)]
+    counts = [
+        count % (modulus // math.gcd(r, modulus)) for count, r in zip(counts, residues, strict=True)
+    ]
     starts = [0]
     for count, residue in zip(counts, residues, strict=True):
         starts.append((starts[-1] + count * residue) % modulus)
@@ -42,6 +44,9 @@ def _meeting(
         return None
     period, order = divisor // math.gcd(step, divisor), modulus // divisor
     inverse = pow(stride // divisor, -1, order)
-    offset, slope = (here + first * step - start) // divisor * inverse, period * step // divisor * inverse
+    offset, slope = (
+        (here + first * step - start) // divisor * inverse,
+        period * step // divisor * inverse,
+    )
     rounds = first_within(slope, offset, order, count)
     return None if rounds is None else (first + rounds * period, (offset + rounds * slope) % order)

@@ -1,5 +1,6 @@
 """Normalise a program, recognise its matrix, and choose an engine."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,14 +17,18 @@ from . import recursion
 from .blocks import Core, solve_graph_block
 from .corner import try_edges
 from .elimination import eliminate, lattice_forbids
-from .milp import solve_milp
+from .milp import IMPRECISE, fits_doubles, solve_milp
 from .plan import Plan
 from .program import Program, divide_rows, tidy
+from .search import search, twisted_lines
 from .tableau import Tableau
 
 METHODS = ("graph", "decomposition", "elimination", "milp")
 ADVICE = '; method="milp" takes any integer matrix'
-_QUICK_NODES = 200  # of HiGHS, in the hope of a point, before the paper's algorithm
+_QUICK_NODES = 100  # of the search and of HiGHS, when a surer engine comes next
+_FEW_TWISTED = 20
+_MOST_GUESSES = 1000
+_TRUSTED_MODULUS, _TRUSTED_COST = 10**6, 10**10  # auto gives HiGHS nothing larger
 
 
 def solve_program(whole: Program, method: str, outcome: Outcome, budget: Budget) -> None:
@@ -45,7 +50,9 @@ def solve_program(whole: Program, method: str, outcome: Outcome, budget: Budget)
         if outcome.certificate is not None:
             multipliers = tidied.multipliers(outcome.certificate.multipliers)
             rounded = (multipliers[divisor[: len(multipliers)] != 1] != 0).any()
-            outcome.certificate = None if rounded else replace(outcome.certificate, multipliers=multipliers)
+            outcome.certificate = (
+                None if rounded else replace(outcome.certificate, multipliers=multipliers)
+            )
 
 
 def recognise(matrix: Matrix, rows: Array, budget: Budget) -> Block:
@@ -75,7 +82,8 @@ def solve_recognised(
             "5 x 5 core; this one is a sum of such blocks"
         )
     if method == "auto":
-        outcome.method = "relaxation" if block.kind is None else "graph"
+        guessable = block.kind == CORE and program.target.missing <= _MOST_GUESSES
+        outcome.method = "graph" if block.digraphs is not None or guessable else "relaxation"
     if outcome.method == "graph" and block.digraphs is not None:
         solve_graph_block(program, block, outcome, budget)
         return
@@ -84,7 +92,7 @@ def solve_recognised(
         return
 
     budget.stage("relaxation")
-    tableau = Tableau(program, budget)
+    tableau = Tableau(program, budget, program.target.missing if method == "auto" else 0)
     if not tableau.repair():
         outcome.certificate = Certificate("farkas", compact(tableau.weights))
         outcome.conclude()
@@ -98,13 +106,16 @@ def solve_recognised(
     start = tableau.x
     outcome.bound = dot(program.cost, start)
     if outcome.ray is None:
-        outcome.certificate = Certificate("duals", compact(tableau.weights.copy()), bound=outcome.bound)
+        outcome.certificate = Certificate(
+            "duals", compact(tableau.weights.copy()), bound=outcome.bound
+        )
 
     if dot(program.gamma, start) in program.target:
         outcome.x = start
     elif outcome.method == "graph":
         assert block.kind == CORE and block.reduction is not None
-        Core(program.matrix, block.reduction, budget).solve(program, start, outcome, budget)
+        if not lattice_forbids(program, tableau, tableau.interior()[0]):
+            Core(program.matrix, block.reduction, budget).solve(program, start, outcome, budget)
     elif method == "auto":
         _cheap_things_first(program, block, tableau, outcome, budget)
     else:
@@ -117,22 +128,34 @@ def _cheap_things_first(
 ) -> None:
     if try_edges(program, tableau, outcome, budget):
         return
-    if outcome.x is None and lattice_forbids(program, tableau, tableau.interior()[0]):
+    constant = tableau.interior()[0]
+    if outcome.x is None and lattice_forbids(program, tableau, constant):
         return
-    exact = next((name for name in ("elimination", "decomposition") if _applies(name, program.target)), None)
-    start, priced = tableau.x, program.cost.any()
-    if priced or exact != "elimination":
+    names = (name for name in ("elimination", "decomposition") if _applies(name, program.target))
+    exact, start, priced = next(names, None), tableau.x, program.cost.any()
+    box = program.around(start)
+    twisted = twisted_lines(program, tableau, constant)
+    # Numbers too large for HiGHS leave the search alone, unless the paper has an algorithm.
+    trusted = fits_doubles(box) and program.target.modulus <= _TRUSTED_MODULUS
+    trusted = trusted and magnitude(program.cost) <= _TRUSTED_COST
+    alone = not trusted and (priced or not exact)
+    if alone or not priced or len(twisted) <= _FEW_TWISTED:
+        outcome.method = "search"
+        if search(program, tableau, twisted, math.inf if alone else _QUICK_NODES, outcome, budget):
+            return
+    if priced or (exact != "elimination" and trusted):
         outcome.method = "milp"
-        nodes = _QUICK_NODES if exact and not priced else None
-        solve_milp(program.around(start), outcome, budget, start, nodes)
+        solve_milp(box, outcome, budget, start, _QUICK_NODES if exact and not priced else None)
     if outcome.x is None and exact:  # where the paper has an algorithm, HiGHS' word is not enough
         outcome.method = exact
         outcome.x = _feasible(program.without_cost(), block, tableau, exact, budget)
         if priced and outcome.x is not None:
-            raise InputError("HiGHS called this feasible program infeasible; its numbers are too large")
+            raise InputError(IMPRECISE)
 
 
-def _feasible(program: Program, block: Block, tableau: Tableau, method: str, budget: Budget) -> Array | None:
+def _feasible(
+    program: Program, block: Block, tableau: Tableau, method: str, budget: Budget
+) -> Array | None:
     budget.stage(method)
     if method == "elimination":
         return eliminate(program, tableau)

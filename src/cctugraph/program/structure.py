@@ -113,7 +113,9 @@ def _elementary(program: Program, start: Array, end: Array) -> list[tuple[int, A
 def _nearby(program: Program, start: Array, end: Array) -> Array:
     terms, target = _elementary(program, start, end), program.target
     residues = [dot(program.gamma, vector) % target.modulus for _, vector in terms]
-    counts = shorten([count for count, _ in terms], residues, target.minus(dot(program.gamma, start)))
+    counts = shorten(
+        [count for count, _ in terms], residues, target.minus(dot(program.gamma, start))
+    )
     for count, (_, vector) in zip(counts, terms, strict=True):
         start = compact(start + times(vector, count))
     return start

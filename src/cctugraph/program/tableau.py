@@ -19,14 +19,17 @@ _PATIENCE = 30  # pivots without progress before Bland's rule takes over
 class Tableau:
     """``value[basic] == table @ value[nonbasic]``. A nonbasic line may lie between its bounds."""
 
-    def __init__(self, program: Program, budget: Budget) -> None:
+    def __init__(self, program: Program, budget: Budget, reach: int = 0) -> None:
+        """Later bounds may lie up to `reach` from a vertex."""
         matrix, lower, upper = program.matrix, program.lower, program.upper
         require_memory(3 * matrix.rows * matrix.columns, "the tableau", 'use method="milp"')
         self.budget, self.rows = budget, matrix.rows
         self.table = matrix.dense(np.int8)
         self.basic, self.nonbasic = np.arange(matrix.rows), np.arange(matrix.rows, matrix.size)
         # A vertex is a signed sum of bounds, so none comes near a bound that stands for infinity.
-        far = 4 * (total(np.abs(lower.values)) + total(np.abs(upper.values)) + 1)
+        far = 4 * (
+            total(np.abs(lower.values)) + total(np.abs(upper.values)) + reach * matrix.size + 1
+        )
         most = 8 * max(far, total(np.abs(program.cost))) * (matrix.size + 1)
         self.lower, self.upper = (a.copy() for a in fit(most, lower.values, upper.values))
         self.endless = far * 4 * (matrix.size + 1)
@@ -48,7 +51,9 @@ class Tableau:
     def minimise(self, weights: Array) -> Array | None:
         """From a point within the bounds. Returns a ray over the lines if there is no minimum."""
         self.weights = weights.astype(self.value.dtype)
-        j = self._run(_minimise, self.lower, self.upper, self.value, self.weights, self.endless // 2)
+        j = self._run(
+            _minimise, self.lower, self.upper, self.value, self.weights, self.endless // 2
+        )
         return None if j < 0 else self.edge(j) * (1 if self.weights[self.nonbasic[j]] < 0 else -1)
 
     def extreme(self, line: int, way: int) -> int | None:
@@ -78,7 +83,10 @@ class Tableau:
         current point that leaves every other bound that is tight there.
         """
         start, bounds = self.value.copy(), (self.lower, self.upper)
-        self.lower, self.upper = np.maximum(self.lower, start - 1), np.minimum(self.upper, start + 1)
+        self.lower, self.upper = (
+            np.maximum(self.lower, start - 1),
+            np.minimum(self.upper, start + 1),
+        )
         way = (start == self.lower).astype(np.int64) - (start == self.upper)
         direction = np.zeros(len(start), np.int64)
         while way.any():
@@ -133,8 +141,15 @@ def _substitute(table: Array, nonbasic: Array, weights: Array, i: int, line: int
 
 @helper
 def _descend(
-    table: Array, basic: Array, nonbasic: Array, lower: Array, upper: Array, value: Array,
-    weights: Array, endless: int, stop: Array,
+    table: Array,
+    basic: Array,
+    nonbasic: Array,
+    lower: Array,
+    upper: Array,
+    value: Array,
+    weights: Array,
+    endless: int,
+    stop: Array,
 ) -> int:
     """Returns -1 at an optimum, or the nonbasic place whose edge is a ray."""
     for i in range(len(basic)):
@@ -145,9 +160,13 @@ def _descend(
         for c in range(len(nonbasic)):
             line = nonbasic[c]
             weight = weights[line]
-            if (weight < 0 and value[line] < upper[line]) or (weight > 0 and value[line] > lower[line]):
+            if (weight < 0 and value[line] < upper[line]) or (
+                weight > 0 and value[line] > lower[line]
+            ):
                 if j < 0 or (
-                    line < nonbasic[j] if stalled > _PATIENCE else abs(weight) > abs(weights[nonbasic[j]])
+                    line < nonbasic[j]
+                    if stalled > _PATIENCE
+                    else abs(weight) > abs(weights[nonbasic[j]])
                 ):
                     j = c
         if j < 0:
@@ -159,7 +178,9 @@ def _descend(
         for r in range(len(basic)):
             if table[r, j]:
                 line = basic[r]
-                room = upper[line] - value[line] if table[r, j] == way else value[line] - lower[line]
+                room = (
+                    upper[line] - value[line] if table[r, j] == way else value[line] - lower[line]
+                )
                 if room < step or (room == step and i >= 0 and line < basic[i]):
                     step, i = room, r
         if 0 < endless < step:
@@ -177,16 +198,29 @@ def _descend(
 
 @kernel
 def _minimise(
-    table: Array, basic: Array, nonbasic: Array, lower: Array, upper: Array, value: Array,
-    weights: Array, endless: int, stop: Array,
+    table: Array,
+    basic: Array,
+    nonbasic: Array,
+    lower: Array,
+    upper: Array,
+    value: Array,
+    weights: Array,
+    endless: int,
+    stop: Array,
 ) -> int:
     return _descend(table, basic, nonbasic, lower, upper, value, weights, endless, stop)
 
 
 @kernel
 def _repair(
-    table: Array, basic: Array, nonbasic: Array, lower: Array, upper: Array, value: Array,
-    weights: Array, stop: Array,
+    table: Array,
+    basic: Array,
+    nonbasic: Array,
+    lower: Array,
+    upper: Array,
+    value: Array,
+    weights: Array,
+    stop: Array,
 ) -> bool:
     """Bring in one line at a time. The others may not stray further than they have."""
     low, high = lower.copy(), upper.copy()
@@ -194,7 +228,10 @@ def _repair(
         if lower[line] <= value[line] <= upper[line]:
             continue
         for other in range(len(value)):
-            low[other], high[other] = min(lower[other], value[other]), max(upper[other], value[other])
+            low[other], high[other] = (
+                min(lower[other], value[other]),
+                max(upper[other], value[other]),
+            )
             weights[other] = 0
         way = 1 if value[line] > upper[line] else -1
         if way > 0:

@@ -44,7 +44,9 @@ def incidence_like(matrix: Matrix) -> Digraphs | None:
     return _orient(matrix, np.stack((np.arange(matrix.rows), np.full(matrix.rows, matrix.rows)), 1))
 
 
-def as_network(matrix: Matrix, reduction: Reduction, transposed: bool, budget: Budget) -> Digraphs | None:
+def as_network(
+    matrix: Matrix, reduction: Reduction, transposed: bool, budget: Budget
+) -> Digraphs | None:
     """Realise the core, or its transpose, and put the stripped lines back."""
     core, steps = reduction.core, reduction.steps.copy()
     lines = np.concatenate((reduction.rows, matrix.rows + reduction.columns))

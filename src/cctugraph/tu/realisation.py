@@ -44,7 +44,9 @@ def _find(leader: Array, v: int) -> int:
 
 
 @kernel
-def _realise(start: Array, entry: Array, rows: int, salt: Array, leader: Array, stop: Array) -> bool:
+def _realise(
+    start: Array, entry: Array, rows: int, salt: Array, leader: Array, stop: Array
+) -> bool:
     """Row r has the ends 2r and 2r + 1; `leader` tells which ends are one vertex."""
     joined, count = np.arange(len(salt)), np.zeros(len(salt), np.int64)
     bridge = np.full(len(salt), -1)
@@ -65,7 +67,9 @@ def _realise(start: Array, entry: Array, rows: int, salt: Array, leader: Array, 
                 break
         if bridges < 2:
             return False
-        column, owner, code, first, member = _segments(start, entry, e, through, bridge, bridges, salt)
+        column, owner, code, first, member = _segments(
+            start, entry, e, through, bridge, bridges, salt
+        )
         by_bridge, listed = _group(owner, bridges)
         by_column = _group(column, len(through))[0]
         side = _sides(column, owner, code, by_bridge, listed, by_column)
@@ -89,7 +93,9 @@ def _realise(start: Array, entry: Array, rows: int, salt: Array, leader: Array, 
             for k in range(first[own], first[own + 1]):
                 kept.append(member[k])
             middle = len(kept)
-            for k in range(first[above] if above >= 0 else 0, first[above + 1] if above >= 0 else 0):
+            for k in range(
+                first[above] if above >= 0 else 0, first[above + 1] if above >= 0 else 0
+            ):
                 kept.append(member[k])
             marker = fresh + owner[above] if above >= 0 else -1
             grafts.append((2 * e + side[b], fresh + b, low, middle, marker, middle, len(kept)))
@@ -104,7 +110,9 @@ def _realise(start: Array, entry: Array, rows: int, salt: Array, leader: Array, 
         for b in range(bridges):
             own_columns = inners[by_inner[b] : by_inner[b + 1]]
             segments = listed[by_bridge[b] : by_bridge[b + 1]]
-            parts.append(_part(start, entry, own_columns, first, member, segments, distinct, fresh + b))
+            parts.append(
+                _part(start, entry, own_columns, first, member, segments, distinct, fresh + b)
+            )
         fresh += bridges
 
     for g in range(len(grafts) - 1, 0, -1):
@@ -139,7 +147,9 @@ def _central_rows(start: Array, entry: Array, count: Array) -> Array:
 
 
 @helper
-def _bridges(start: Array, entry: Array, e: int, through: Array, joined: Array, bridge: Array) -> int:
+def _bridges(
+    start: Array, entry: Array, e: int, through: Array, joined: Array, bridge: Array
+) -> int:
     """Number the bridges of row e, and mark the columns through it."""
     for r in entry:
         joined[r], bridge[r] = r, -1
@@ -243,8 +253,14 @@ def _distinct(code: Array) -> Array:
 
 @helper
 def _part(
-    start: Array, entry: Array, columns: Array, first: Array, member: Array, segments: Array,
-    distinct: Array, marker: int,
+    start: Array,
+    entry: Array,
+    columns: Array,
+    first: Array,
+    member: Array,
+    segments: Array,
+    distinct: Array,
+    marker: int,
 ) -> tuple[Array, Array]:
     """A bridge's own columns, and its distinct segments, each with the marker."""
     size = 0
@@ -271,7 +287,9 @@ def _part(
 
 
 @helper
-def _segment_ends(leader: Array, marker: int, kept: list[int], low: int, high: int) -> tuple[int, int]:
+def _segment_ends(
+    leader: Array, marker: int, kept: list[int], low: int, high: int
+) -> tuple[int, int]:
     """Where a segment starts, at its marker, and where it ends."""
     root, both = _find(leader, 2 * marker + 1), 0
     for k in range(low, high):

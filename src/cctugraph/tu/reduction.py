@@ -92,7 +92,12 @@ def _strip(start: Array, other: Array, value: Array, rows: int, salt: Array) -> 
             if kind != COPY:
                 holder[key] = line
                 continue
-        steps[count, 0], steps[count, 1], steps[count, 2], steps[count, 3] = line, kind, partner, sign
+        steps[count, 0], steps[count, 1], steps[count, 2], steps[count, 3] = (
+            line,
+            kind,
+            partner,
+            sign,
+        )
         count += 1
         alive[line] = False
         for k in range(start[line], start[line + 1]):

@@ -33,7 +33,9 @@ def find_separation(matrix: Matrix, rank: int, budget: Budget) -> Array | None:
     The matrix must be connected and have no split of lower rank.
     """
     size, work = matrix.size, f"the search for a separation of {matrix.size:,} lines"
-    require_memory(size**2 * 5 // 8, work, "only network matrices and their transposes scale so far")
+    require_memory(
+        size**2 * 5 // 8, work, "only network matrices and their transposes scale so far"
+    )
     start, other, _ = adjacency(matrix)
     side = np.zeros(size, bool)
     budget.run(_separate, start, other, matrix.rows, rank, _seeds(size), side, work=size**3 / 4)
@@ -70,9 +72,16 @@ def _separate(
         for k in range(start[i], start[i + 1]):
             _add(graph[i], other[k])
     # A frame is X, Y, and the spanning entries so far: their count, then (x, y) pairs.
-    sets, spans = np.zeros((2 * size + 32, 2, words), np.uint64), np.zeros((2 * size + 32, 5), np.int64)
-    scratch = (np.zeros((2, 2, words), np.uint64), np.zeros((2, words), np.uint64),
-               np.zeros(size, np.int64), np.zeros(size, np.int64))
+    sets, spans = (
+        np.zeros((2 * size + 32, 2, words), np.uint64),
+        np.zeros((2 * size + 32, 5), np.int64),
+    )
+    scratch = (
+        np.zeros((2, 2, words), np.uint64),
+        np.zeros((2, words), np.uint64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+    )
     order, found = np.zeros(size, np.int64), np.zeros(words, np.uint64)
     best = 0
     for attempt in range(len(seeds)):
@@ -97,7 +106,7 @@ def _separate(
         _add(prefix, order[i - 1])
         for mate in other[start[y] : start[y + 1]] if rank > 1 else order[i : i + 1]:
             for x in other[start[0] : start[1]] if rank > 1 and i == 1 else order[:1]:
-                if _has(prefix, mate) or x == y or x == mate:
+                if _has(prefix, mate) or x in (y, mate):
                     continue
                 for w in range(words):
                     sets[0, 0, w], sets[0, 1, w] = prefix[w], 0
@@ -126,7 +135,12 @@ def _ball(start: Array, other: Array, centre: int, order: Array, bits: Array) ->
 
 @helper
 def _complete(
-    graph: Array, rows: int, rank: int, sets: Array, spans: Array, scratch: tuple[Array, ...],
+    graph: Array,
+    rows: int,
+    rank: int,
+    sets: Array,
+    spans: Array,
+    scratch: tuple[Array, ...],
     found: Array,
 ) -> int:
     """Extend frame 0 to a separation, in `found`. Returns its smaller side's size, or 0."""
@@ -191,7 +205,9 @@ def _keep(sets: Array, spans: Array, frame: int, into: int) -> None:
 
 
 @helper
-def _close(graph: Array, rows: int, count: int, end: int, scratch: tuple[Array, ...]) -> tuple[int, int]:
+def _close(
+    graph: Array, rows: int, count: int, end: int, scratch: tuple[Array, ...]
+) -> tuple[int, int]:
     """Grow X along the arcs (`end` 0), or Y against them (1).
 
     Returns its size and -1, or a line of the other side that it ran into.

@@ -45,8 +45,16 @@ class Sum(NamedTuple):
     def swapped(self) -> "Sum":
         """The same split with B first. A 2-sum then has e = f = 0 instead."""
         return Sum(
-            self.order, self.rows[::-1], self.columns[::-1], self.b, self.a,
-            self.g, self.h, self.e, self.f, self.links,
+            self.order,
+            self.rows[::-1],
+            self.columns[::-1],
+            self.b,
+            self.a,
+            self.g,
+            self.h,
+            self.e,
+            self.f,
+            self.links,
         )
 
 
@@ -97,7 +105,15 @@ def as_sum(matrix: Matrix, side: Array) -> Sum:
     elif e.any():
         path_a, path_b = [int(np.flatnonzero(e)[0])], [b.rows + int(np.flatnonzero(f)[0])]
     return Sum(
-        1 + int(e.any()) + int(g.any()), (rows_a, rows_b), (columns_a, columns_b), a, b, e, f, g, h,
+        1 + int(e.any()) + int(g.any()),
+        (rows_a, rows_b),
+        (columns_a, columns_b),
+        a,
+        b,
+        e,
+        f,
+        g,
+        h,
         lines_a[path_a].tolist() + lines_b[path_b].tolist(),
     )
 

@@ -91,7 +91,9 @@ class Decomposition:
             return restore(parts[0], self._reduction, self.shape[0])
         if self.pivot is not None:  # a second pivot restores all but the signs of its two lines
             back, (i, j) = parts[0].pivoted(*self.pivot), self.pivot
-            return back._replace(value=back.value * (1 - 2 * ((back.row == i) != (back.column == j))))
+            return back._replace(
+                value=back.value * (1 - 2 * ((back.row == i) != (back.column == j)))
+            )
         if not parts:
             return self._entries
         whole = add(int(self.kind[0]), *parts)
@@ -122,7 +124,9 @@ def grow(matrix: Matrix, budget: Budget, sparse: bool = False) -> Decomposition 
                 assert block.reduction is not None
                 if len(block.reduction.steps):
                     node._reduction = reduction = block.reduction
-                    node = _only_child(node, "reduction", reduction.core, reduction.rows, reduction.columns)
+                    node = _only_child(
+                        node, "reduction", reduction.core, reduction.rows, reduction.columns
+                    )
                     parents[node] = top
             if block.kind is not None:
                 node.kind, node._digraphs = block.kind, block.digraphs
@@ -145,7 +149,9 @@ def grow(matrix: Matrix, budget: Budget, sparse: bool = False) -> Decomposition 
     return root
 
 
-def _only_child(node: Decomposition, kind: str, matrix: Matrix, rows: Array, columns: Array) -> Decomposition:
+def _only_child(
+    node: Decomposition, kind: str, matrix: Matrix, rows: Array, columns: Array
+) -> Decomposition:
     node.kind, node.children = kind, (Decomposition(matrix, node._sparse, rows, columns),)
     return node.children[0]
 
