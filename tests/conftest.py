@@ -1,4 +1,9 @@
+import json
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from cctugraph.cli import main
 
 settings.register_profile(
     "quick",
@@ -9,3 +14,36 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture
+def run(capsys):
+    """The command line, in this process: its exit status, output and errors."""
+
+    def call(*arguments):
+        status = main(list(map(str, arguments)))
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def answer(run):
+    """The JSON answer of a command that must succeed."""
+
+    def call(*arguments):
+        status, out, err = run(*arguments, "--json")
+        assert status == 0, err
+        return json.loads(out)
+
+    return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def call(content, name="input"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return call

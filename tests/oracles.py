@@ -11,6 +11,7 @@ import pytest
 from hypothesis import strategies
 
 ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files are absent")
 seeds = strategies.integers(0, 2**32)

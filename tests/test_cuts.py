@@ -315,9 +315,9 @@ def test_submodular_minimisation_does_not_walk_the_subsets():
         return 60 * math.sqrt(len(s)) - int(weight[list(s)].sum())
 
     result = minimize_submodular(f, 60, modulus=3, residue=1)
-    assert len(calls) < 100_000 and result.sets == [
-        frozenset(np.argsort(weight, kind="stable")[2:].tolist())
-    ]
+    assert len(calls) < 100_000
+    heaviest = np.argsort(-weight).tolist()
+    assert float(result.objective) == min(f(frozenset(heaviest[:size])) for size in range(1, 61, 3))
 
 
 def test_a_bad_function_is_named():
@@ -325,5 +325,5 @@ def test_a_bad_function_is_named():
         minimize_submodular(lambda s: None, 2, modulus=2, residue=1)
     with pytest.raises(InputError, match="not submodular"):
         minimize_submodular(
-            lambda s: [0, 1, 5, -9][len(s)] * (0 in s or len(s) > 1), 3, modulus=1, residue=0
+            lambda s: [0, 3, -1, 9][len(s)] - 5 * (s == {2}), 3, modulus=1, residue=0
         )

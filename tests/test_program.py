@@ -102,7 +102,6 @@ def test_auto_past_its_quick_search(monkeypatch):
 
 
 def test_each_branch_of_the_recursion_is_reached_and_right(events, monkeypatch):
-    """Only the runs with a unique kind of ending count, and each is checked by enumeration."""
     subpatterns = Counter()
 
     def watched(pattern, cells, modulus):
@@ -197,7 +196,7 @@ def test_free_variables_rays_and_empty_polyhedra(seed, name, m):
         "residue": 1,
     }
     free, near, far = solve(**data), *(solve(**data, lower=-box, upper=box) for box in (100, 200))
-    assert solve(**data, method="milp", time_limit=20).status == free.status
+    assert solve(**data, method="milp").status == free.status
     if near.objective == far.objective:
         assert_answer(free, near.objective)
     else:
@@ -262,6 +261,13 @@ def test_graph_families_reach_the_graph_solvers(family):
         "upper": None,
     }
     assert solve(**stacked).objective == result.objective
+
+
+def test_milp_tells_unbounded_from_infeasible():
+    data = {"A": [[2, -3], [-2, 3]], "c": [-1, 0], "gamma": [1, 0], "modulus": 3, "method": "milp"}
+    result = solve(**data, b=[1, -1], residue=2)
+    assert result.status == "unbounded" and 2 * result.ray[0] == 3 * result.ray[1] > 0
+    assert solve(**data, b=[0, -1], residue=2).status == "infeasible"
 
 
 def test_a_matrix_that_is_not_tu():

@@ -209,7 +209,8 @@ def _solve(args: argparse.Namespace) -> int:
 
     from .core.residues import each_residue
     from .io import report, saved
-    from .io.tasks import Options, load_task
+    from .io.load import load_task
+    from .io.tasks import Options
 
     if args.modulus not in (None, 1) and args.residue is None:
         raise InputError("-m needs -r: a residue, a list such as 0,2, or all")
@@ -285,7 +286,7 @@ def _decompose(args: argparse.Namespace) -> int:
     from .core.budget import Budget
     from .core.result import FORMAT_VERSION
     from .io import report, saved
-    from .io.programs import read_matrix
+    from .io.matrices import read_matrix
     from .tu.violator import tree_or_error
 
     _check_outputs(args, (".json",))
@@ -319,7 +320,7 @@ def _decompose(args: argparse.Namespace) -> int:
 def _verify(args: argparse.Namespace) -> int:
     from .core.check import Rejected
     from .io import verify
-    from .io.tasks import load_task
+    from .io.load import load_task
     from .io.text import read_text
 
     record = read_text(args.result)

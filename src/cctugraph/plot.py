@@ -11,8 +11,7 @@ import igraph
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.patches import FancyArrowPatch, Patch
 
 from .core.errors import InputError
 from .core.graphs import Graph, GraphView
@@ -209,7 +208,9 @@ class _Drawing:
         self._drawn[pair] += 1
         bend = 0.3 * (self._drawn[pair] - (self._pairs[pair] + 1) / 2)
         bend *= 1 if self.view.tail[e] == pair[0] else -1
-        shrink = 11 if self.roomy else 4
+        shrink = (
+            min(9 + len(str(self.view.names[self.view.head[e]])) * 1.5, 25) if self.roomy else 4
+        )
         if pair[0] == pair[1]:
             tail, head, bend, shrink = (
                 np.add(tail, (-0.06, 0.08)),
@@ -258,7 +259,9 @@ class _Drawing:
                 )
         if len(self.edges) < len(self.view.tail):
             title += f" ({len(self.edges):,} of {len(self.view.tail):,} edges shown)"
-        handles = [Line2D([], [], color=colour, linewidth=5) for colour in legend.values()]
+        handles = [
+            Patch(facecolor=colour, edgecolor=_GREY, linewidth=0.5) for colour in legend.values()
+        ]
         self.ax.legend(
             handles,
             legend,

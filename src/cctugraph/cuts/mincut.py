@@ -125,7 +125,9 @@ def _graphs(problem: CutProblem, along: Array, against: Array, limit: int) -> li
         return itself(~side)
 
     def whichever(side: Array) -> Array:
-        return itself(side if total(gamma[side]) in target else ~side)
+        return itself(
+            next(s for s in sorted((side, ~side), key=np.sum) if total(gamma[s]) in target)
+        )
 
     if problem.sink is not None:
         return [graph(problem.source, problem.sink, False, target, itself)]

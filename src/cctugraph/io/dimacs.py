@@ -19,13 +19,17 @@ _ARC_FIELDS = {
 }
 _NODE_LINES = {"min": "n VERTEX SUPPLY", "asn": "n VERTEX", "max": "n VERTEX s|t", "cut": ""}
 _SIGNS = re.compile(
-    r"^[^\S\n]*(p[^\S\n]+(min|asn|max|cut|sp|edge)\b|a([^\S\n]+[0-9]+){3,5}[^\S\n]*$)|\A\s*c(\s*\Z|\s.*\n\s*c\s)",
+    r"^[^\S\n]*(p[^\S\n]+(min|asn|max|cut|sp|edge)\b|a([^\S\n]+[0-9]+){3,5}[^\S\n]*$)",
     re.MULTILINE | re.IGNORECASE,
 )
 
 
 def is_dimacs(source: Source) -> bool:
-    return bool(_SIGNS.search(source.text))
+    """A problem line or an arc line; or comments alone, which is a file cut off early."""
+    if _SIGNS.search(source.text):
+        return True
+    starts = (text.split()[0] for _, text in source.lines() if text.strip())
+    return next(starts, "") in ("c", "p") and all(start in ("c", "p") for start in starts)
 
 
 def read_dimacs(source: Source) -> GraphFile:

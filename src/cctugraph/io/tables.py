@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -60,12 +61,16 @@ class Table:
         return cls(source, [(line, cells[indent:]) for line, cells in rows], delimiter, decimal)
 
     def first_full_row(self) -> int:
-        """Rows above the first that is as wide as most are a title."""
-        width = Counter(_width(cells) for _, cells in self.rows[::-1]).most_common(1)[0][0]
-        return next(i for i, (_, cells) in enumerate(self.rows) if _width(cells) >= width)
+        """Rows above the first that is as wide as most, or holds only numbers, are a title."""
+        width = Counter(filled_width(cells) for _, cells in self.rows[::-1]).most_common(1)[0][0]
+        return next(
+            i
+            for i, (_, cells) in enumerate(self.rows)
+            if filled_width(cells) >= width or all(map(is_number, filter(None, cells)))
+        )
 
     def columns(self, header: Sequence[str], body: list[Row]) -> list[Column]:
-        width = _width(header)
+        width = filled_width(header)
         for line, cells in body:
             if len(cells) < width or any(cells[width:]):
                 raise self.source.error(line, f"the row has {len(cells)} fields, not {width}")
@@ -94,25 +99,29 @@ def read_edge_list(source: Source, decimal: str | None, header: bool | None) -> 
     at, ends = _find_header(table) if header is not False else (None, (0, 1))
     if at is None:
         at = table.first_full_row()
-        if _width(table.rows[at][1]) < 2:
+        if filled_width(table.rows[at][1]) < 2:
             raise source.error(table.rows[at][0], "not DIMACS, GML, GraphML or a table of edges")
         header = _looks_like_header(table, at) if header is None else header
     else:
         header = True
     line, names = table.rows[at]
     if not header:
-        names = [f"column{k + 1}" for k in range(_width(names))]
+        names = [f"column{k + 1}" for k in range(filled_width(names))]
+        if at:
+            source.note(f"the rows above line {line} are taken as a title")
     columns = table.columns(names, table.rows[at + header :])
-    index: dict[str, int] = {}
+    index: dict[str, tuple[int, str]] = {}
     flat = []
     for row, *pair in zip(columns[0].lines, *(columns[k].cells for k in ends), strict=True):
         if not all(pair):
             raise source.error(row, "an end of the edge is missing")
-        flat += [index.setdefault(name, len(index)) for name in pair]
+        flat += [index.setdefault(_composed(name), (len(index), name))[0] for name in pair]
     tail, head = np.array(flat, np.int64).reshape(-1, 2).T.copy()
+    vertices = [name for _, name in index.values()]
+    _note_lookalikes(source, vertices)
     rest = [column for k, column in enumerate(columns) if k not in ends]
     return GraphFile(
-        source, PlainGraph(list(index), tail, head, False), "table", table.keyed(rest, line)
+        source, PlainGraph(vertices, tail, head, False), "table", table.keyed(rest, line)
     )
 
 
@@ -121,20 +130,20 @@ def read_named_data(table: Table, names: Sequence[Any], noun: str, value: str) -
     known = (
         i
         for i, (_, cells) in enumerate(table.rows[:50])
-        if _width(cells) > 1 and key(cells[0]) in _NAMES
+        if filled_width(cells) > 1 and key(cells[0]) in _NAMES
     )
     at = next(known, table.first_full_row())
     line, header = table.rows[at]
-    if _width(header) < 2:
+    if filled_width(header) < 2:
         raise table.source.error(line, f"expected a column of {noun} names, and one of values")
-    bare = is_number(header[_width(header) - 1])
+    bare = is_number(header[filled_width(header) - 1])
     columns = table.columns([noun, value] if bare else header, table.rows[at + (not bare) :])
-    index = {str(name): i for i, name in enumerate(names)}
+    index = {_composed(str(name)): i for i, name in enumerate(names)}
     labels = columns.pop(
         next((k for k, column in enumerate(columns) if key(column.name) in _NAMES), 0)
     )
     places: dict[int, int] = {}
-    for k, (name, row) in enumerate(zip(labels.cells, labels.lines, strict=True)):
+    for k, (name, row) in enumerate(zip(map(_composed, labels.cells), labels.lines, strict=True)):
         if name not in index or places.setdefault(index[name], k) != k:
             raise table.source.error(
                 row,
@@ -153,7 +162,7 @@ def read_weights(source: Source, decimal: str | None, names: Sequence[Any], noun
         itertools.dropwhile(lambda row: not all(map(is_number, filter(None, row[1]))), table.rows)
     )
     cells = [(line, cell) for line, row in rows for cell in row if cell]
-    pairs = all(_width(row) == 2 for _, row in table.rows[-2:])
+    pairs = all(filled_width(row) == 2 for _, row in table.rows[-2:])
     if pairs and noun != "arc" and (len(cells) != len(names) or len(table.rows) > 1):
         return next(iter(read_named_data(table, names, noun, "gamma").values())).read(True, 0)
     if len(cells) != len(names):
@@ -165,7 +174,21 @@ def read_weights(source: Source, decimal: str | None, names: Sequence[Any], noun
     )
 
 
-def _width(cells: Sequence[str]) -> int:
+def _composed(name: str) -> str:
+    """An accent is the same whether it is typed as one character or as two."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def _note_lookalikes(source: Source, names: list[str]) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        other = first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if other != name and len(name) > 1:
+            source.note(f"{other!r} and {name!r} look alike, but are two vertices")
+            return
+
+
+def filled_width(cells: Sequence[str]) -> int:
     return max((k + 1 for k, cell in enumerate(cells) if cell), default=0)
 
 

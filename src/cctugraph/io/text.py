@@ -88,19 +88,18 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     )
     try:
         text = data.decode(known or "utf-8")
-    except (LookupError, UnicodeError) as error:
-        if known is not None or not isinstance(error, UnicodeDecodeError):
-            line = (
-                data.count(b"\n", 0, error.start) + 1
-                if isinstance(error, UnicodeDecodeError)
-                else None
-            )
+    except UnicodeDecodeError as error:
+        # Some valid UTF-8 beside invalid bytes is a damaged file or a multi-byte code page.
+        if known is not None or not data.decode("utf-8", "ignore").isascii():
+            line = data.count(b"\n", 0, error.start) + 1
             raise source.error(
-                line, f"not readable as {known}; name the encoding with --encoding"
+                line, f"not valid {known or 'UTF-8'}; name the encoding with --encoding"
             ) from None
         text = data.decode("cp1252", "replace")
         text = data.decode("latin-1") if "\ufffd" in text else text
         source.note("not UTF-8, so read as Windows-1252; if names look wrong, use --encoding")
+    except (LookupError, ValueError):
+        raise source.error(None, f"{known!r} is not a text encoding that Python knows") from None
     source.text = re.sub(r"\r+\n?", _line_ends, text.lstrip("\ufeff").rstrip("\x1a\0"))
     if "\0" in source.text:
         raise source.error(source.line_at(source.text.index("\0")), "binary data, not text")

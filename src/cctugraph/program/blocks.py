@@ -23,7 +23,7 @@ def solve_graph_block(program: Program, block: Block, outcome: Outcome, budget: 
     """A certificate has a weight for each line."""
     assert block.digraphs is not None
     budget.events[str(block.kind)] += 1
-    if program.crossed():
+    if program.crossed().any():
         outcome.conclude()
     elif block.kind == NETWORK:
         _as_circulation(program, block.digraphs, outcome, budget)

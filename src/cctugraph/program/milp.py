@@ -52,7 +52,7 @@ def solve_milp(
         if outcome.x is None or dot(program.cost, x) < dot(program.cost, outcome.x):
             outcome.x = x
 
-    if program.crossed() or not program.target.divided(
+    if program.crossed().any() or not program.target.divided(
         common_divisor(program.gamma, program.target.modulus)
     ):
         return
@@ -60,14 +60,10 @@ def solve_milp(
     if math.isfinite(bound):
         proven = base + math.ceil(bound - 1e-6 * (1 + abs(bound)))
         outcome.bound = proven if outcome.bound is None else max(outcome.bound, proven)
-    boxed = (
-        program.lower.finite[program.matrix.rows :].all()
-        and program.upper.finite[program.matrix.rows :].all()
-    )
     if (
         status in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
         and program.cost.any()
-        and not boxed
+        and not program.boxed_in()
     ):
         # HiGHS does not always tell these apart. Any solution and any ray settle it.
         outcome.bound = None

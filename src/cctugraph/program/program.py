@@ -54,9 +54,13 @@ class Program:
             target=self.target.minus(dot(self.gamma, x)),
         )
 
-    def crossed(self) -> bool:
+    def boxed_in(self) -> bool:
+        return bool((self.lower.finite & self.upper.finite)[self.matrix.rows :].all())
+
+    def crossed(self) -> Array:
+        """The mask of the lines whose lower bound is above their upper one."""
         both = self.lower.finite & self.upper.finite
-        return bool((both & (self.lower.values > self.upper.values)).any())
+        return both & (self.lower.values > self.upper.values)
 
     def model(self, scale: int = 1) -> LinearModel:
         rows, columns = slice(self.matrix.rows), slice(self.matrix.rows, None)

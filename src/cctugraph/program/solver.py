@@ -12,6 +12,7 @@ from ..core.matrices import Matrix
 from ..core.numbers import Array, compact, dot, magnitude, modulo, times
 from ..core.result import Certificate, Outcome
 from ..tu.steps import CORE, Block, NotRegular, classify
+from ..tu.tree import Decomposition, grow
 from ..tu.violator import describe, tree_or_error
 from . import recursion
 from .blocks import Core, solve_graph_block
@@ -28,6 +29,7 @@ ADVICE = '; method="milp" takes any integer matrix'
 _QUICK_NODES = 100  # of the search and of HiGHS, when a surer engine comes next
 _FEW_TWISTED = 20
 _MOST_GUESSES = 1000
+_MOST_BOXED_ENTRIES = 10**6
 _TRUSTED_MODULUS, _TRUSTED_COST = 10**6, 10**10  # auto gives HiGHS nothing larger
 
 
@@ -35,7 +37,7 @@ def solve_program(whole: Program, method: str, outcome: Outcome, budget: Budget)
     outcome.method = method
     _require_applies(method, whole.target)
     whole, divisor = divide_rows(whole)
-    if method == "milp":
+    if method == "milp" and not _needs_a_box(whole, budget):
         solve_milp(whole, outcome, budget)
         outcome.conclude()
         return
@@ -47,12 +49,26 @@ def solve_program(whole: Program, method: str, outcome: Outcome, budget: Budget)
     try:
         solve_recognised(tidied.program, block, method, outcome, budget)
     finally:
-        if outcome.certificate is not None:
-            multipliers = tidied.multipliers(outcome.certificate.multipliers)
-            rounded = (multipliers[divisor[: len(multipliers)] != 1] != 0).any()
-            outcome.certificate = (
-                None if rounded else replace(outcome.certificate, multipliers=multipliers)
+        proof = outcome.certificate
+        if proof is not None:
+            proof = replace(proof, multipliers=tidied.multipliers(proof.multipliers))
+        elif (clash := tidied.program.crossed()).any():  # two bounds of one line contradict
+            line = (np.arange(len(clash)) == clash.argmax()).astype(np.int64)
+            both = tidied.multipliers(line) + tidied.multipliers(-line)
+            proof = (
+                Certificate("farkas", both) if both.any() and not whole.crossed().any() else None
             )
+        # A row whose bound was rounded proves more than the caller's row does.
+        rounded = proof is not None and (divisor[proof.support] != 1).any()
+        outcome.certificate = None if rounded else proof
+
+
+def _needs_a_box(program: Program, budget: Budget) -> bool:
+    """HiGHS can search an unbounded lattice for ever. On a TU matrix, proximity prevents that."""
+    matrix = program.matrix
+    if program.boxed_in() or matrix.rows * matrix.columns > _MOST_BOXED_ENTRIES:
+        return False
+    return isinstance(grow(matrix, budget), Decomposition)
 
 
 def recognise(matrix: Matrix, rows: Array, budget: Budget) -> Block:
@@ -87,7 +103,7 @@ def solve_recognised(
     if outcome.method == "graph" and block.digraphs is not None:
         solve_graph_block(program, block, outcome, budget)
         return
-    if program.crossed():
+    if program.crossed().any():
         outcome.conclude()
         return
 
@@ -118,6 +134,8 @@ def solve_recognised(
             Core(program.matrix, block.reduction, budget).solve(program, start, outcome, budget)
     elif method == "auto":
         _cheap_things_first(program, block, tableau, outcome, budget)
+    elif method == "milp":
+        solve_milp(program.around(start), outcome, budget, start)
     else:
         outcome.x = _feasible(program, block, tableau, method, budget)
     outcome.conclude()
