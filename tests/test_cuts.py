@@ -70,6 +70,26 @@ def test_engines_agree_with_enumeration(m, setting):
             assert method in ("auto", result.method)
 
 
+@given(seeds, st.sampled_from([4, 5, 7, 12]))
+def test_local_moves_on_tied_lattices(seed, m):
+    """Every vertex is a terminal, and none is cheap to cut off."""
+    rng = np.random.default_rng(seed)
+    graph = igraph.Graph.Lattice([int(rng.integers(2, 4)), 5], directed=seed % 3 == 0, mutual=True)
+    graph.es["capacity"] = rng.integers(2, 4, graph.ecount()).tolist()
+    graph.vs["gamma"] = rng.choice([1, [1, -1, 2][seed % 3]], graph.vcount()).tolist()
+    residue, ends = int(rng.integers(m)), some_ends(rng, graph.vcount())
+    result = min_cut(
+        graph,
+        gamma="gamma",
+        modulus=m,
+        residue=residue,
+        source=ends[0],
+        target=ends[1],
+        method="search",
+    )
+    assert_answer(result, best_cut(graph, m, [residue], *ends))
+
+
 @given(seeds, st.sampled_from([2, 3, 7, 30]))
 def test_halving_agrees_with_enumeration(seed, m):
     system = random_differences(np.random.default_rng(seed))
@@ -324,6 +344,4 @@ def test_a_bad_function_is_named():
     with pytest.raises(InputError, match="not a finite number"):
         minimize_submodular(lambda s: None, 2, modulus=2, residue=1)
     with pytest.raises(InputError, match="not submodular"):
-        minimize_submodular(
-            lambda s: [0, 3, -1, 9][len(s)] - 5 * (s == {2}), 3, modulus=1, residue=0
-        )
+        minimize_submodular(lambda s: [0, 1, -2, 0][sum(2**v for v in s)], 2, modulus=1, residue=0)

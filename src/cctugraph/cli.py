@@ -1,10 +1,11 @@
 """The command line. Everything heavy is imported only once the arguments are known."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import __version__
 from .core.errors import InputError, Interrupted, NotTotallyUnimodularError
@@ -31,6 +32,14 @@ _SOLVERS = {
         "graph, decomposition, elimination, milp",
     ),
 }
+
+
+def script() -> NoReturn:
+    """The installed command. Collecting numba's many objects would take a third of a short run."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -244,50 +244,69 @@ def explore(
     ``hopeful[j, r]`` is false if the last j terminals cannot bring residue r into the target.
     Where ``part[i] >= 0`` a new component begins, so only the residue and the cost matter from
     there on: ``cheapest[part[i], r]`` holds the least cost that has been tried.
+
+    Once too little is spare for a move that stands apart, the next one must touch what has moved.
+    If only terminals do, a frame is *local*: it tries just those.
     """
     net, trail = _net(start, far, twin, capacity, weight, side)
     now, fixed, counters = net[5], net[6], net[10]
+    apart = 0
+    if 2 * terminals > len(side):
+        apart = _least_move(net, trail, order[:terminals], limit, modulus, allowance // 2, stop)
     size = terminals + 2
-    first, cursor, mark = (
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.ones(size, np.int64),
-    )
+    cursor, mark, pins = np.zeros(size, np.int64), np.ones(size, np.int64), np.ones(size, np.int64)
     cost, reached = np.zeros(size, weight.dtype), np.zeros(size, weight.dtype)
     decided = np.zeros(size, weight.dtype)  # the weight of the fixed terminals in the set
+    nearby, pinned = [0], [0]  # stacks: what local frames have left to try; what frames have fixed
+    floor = np.zeros(size, np.int64)  # where a local frame's part of `nearby` starts; else 0
+    ordered = np.ones(size, np.bool_)  # exactly the nodes before the cursor are fixed
     reached[0], depth = residue, 0
     while depth >= 0:
         i, empty = cursor[depth], nonempty and depth == 0
-        going = i < (len(order) if empty else terminals) and cost[depth] <= limit
-        if going and 0 <= terminals - i < len(hopeful):
+        going = (
+            len(nearby) > floor[depth] if floor[depth] else i < (len(order) if empty else terminals)
+        )
+        going = going and cost[depth] <= limit
+        if going and ordered[depth] and 0 <= terminals - i < len(hopeful):
             going = hopeful[terminals - i, decided[depth]]
-        if going and i < terminals and part[i] >= 0 and not empty:
+        if going and ordered[depth] and i < terminals and part[i] >= 0 and not empty:
             going = cost[depth] < cheapest[part[i], decided[depth]]
             if going:
                 cheapest[part[i], decided[depth]] = cost[depth]
         if not going:
-            for j in range(first[depth], i):
-                fixed[order[j]] = False
+            while len(pinned) > pins[depth]:
+                fixed[pinned.pop()] = False
+            while 0 < floor[depth] < len(nearby):
+                nearby.pop()
             _undo(net, trail, mark[depth])
             depth -= 1
             continue
-        t, here = order[i], len(trail[0])
+        t, here = nearby.pop() if floor[depth] else int(order[i]), len(trail[0])
+        cursor[depth] += 0 if floor[depth] else 1
+        counters[_WORK] += 1
+        if fixed[t]:
+            continue
         stays = (decided[depth] + weight[t]) % modulus if now[t] else decided[depth]
         moves = decided[depth] if now[t] else (decided[depth] + weight[t]) % modulus
-        cursor[depth], decided[depth], paid, change = i + 1, stays, _TOO_DEAR, 0
-        if not 0 <= terminals - i - 1 < len(hopeful) or hopeful[terminals - i - 1, moves]:
+        decided[depth], paid, change = stays, _TOO_DEAR, 0
+        known = ordered[depth] and 0 <= terminals - i - 1 < len(hopeful)
+        if not known or hopeful[terminals - i - 1, moves]:
             paid, change = _flip(net, trail, t, limit - cost[depth], modulus, allowance, stop)
         fixed[t] = True
-        counters[_WORK] += 1
+        pinned.append(t)
         if paid == _GAVE_UP:
             return False
         if paid >= 0:
             total = (reached[depth] + change) % modulus
             if np.searchsorted(ends, total, side="right") % 2 == 0:
                 depth += 1
-                first[depth] = cursor[depth] = i + 1
-                mark[depth], cost[depth] = here, cost[depth - 1] + paid
-                reached[depth], decided[depth] = total, moves
+                cursor[depth], mark[depth], pins[depth] = cursor[depth - 1], here, len(pinned)
+                cost[depth], reached[depth], decided[depth] = cost[depth - 1] + paid, total, moves
+                floor[depth] = len(nearby)
+                most = terminals - cursor[depth] if limit - cost[depth] < apart else -1
+                if not _list_nearby(net, trail, nearby, most):
+                    floor[depth] = 0
+                ordered[depth] = ordered[depth - 1] and not floor[depth]
                 continue
             _copy(now, winner)
             limit = cost[depth] + paid - 1
@@ -295,6 +314,45 @@ def explore(
                 return True
         _undo(net, trail, here)
     return True
+
+
+@helper
+def _least_move(
+    net: Net, trail: Trail, terminals: Array, limit: int, modulus: int, deadline: int, stop: Array
+) -> int:
+    """The least cost of moving any terminal, up to ``limit + 1``; 0 if that takes too long."""
+    least, fixed = limit + 1, net[6]
+    for t in terminals:
+        if least > 0:
+            paid = _flip(net, trail, t, least - 1, modulus, deadline, stop)[0]
+            least = least if paid == _TOO_DEAR else max(paid, 0)
+            _undo(net, trail, 1)
+        fixed[t] = True
+    for t in terminals:
+        fixed[t] = False
+    return least
+
+
+@helper
+def _list_nearby(net: Net, trail: Trail, nearby: list[int], most: int) -> bool:
+    """Add the free nodes that have moved or touch one that has, if all are terminals and few."""
+    start, far, _, _, weight, _, fixed, seen, _, _, counters = net
+    counters[_CLOCK] += 1
+    floor, fitting = len(nearby), most > 0
+    for k in range(1, len(trail[0]) if fitting else 0):
+        moved = -1 - trail[0][k]
+        for dart in range(start[moved] - 1, start[moved + 1]) if moved >= 0 else range(0):
+            v = moved if dart < start[moved] else far[dart]
+            if not fixed[v] and seen[v] != counters[_CLOCK]:
+                seen[v] = counters[_CLOCK]
+                nearby.append(int(v))
+                fitting = fitting and weight[v] != 0 and len(nearby) - floor < most
+        counters[_WORK] += 1
+        if not fitting:
+            break
+    while not fitting and len(nearby) > floor:
+        nearby.pop()
+    return fitting
 
 
 @kernel
