@@ -1,5 +1,7 @@
 """The product on the benchmark instances."""
 
+from functools import partial
+
 import igraph
 import numpy as np
 
@@ -25,7 +27,7 @@ def prepare(instance):
         for name in names:
             items[name] = getattr(instance, name).tolist()
     given = {"gamma": "weight", "modulus": instance.m, "residue": instance.r, **extra}
-    return lambda **options: getattr(cctugraph, solver)(graph, **(given | options))
+    return partial(getattr(cctugraph, solver), graph, **given)
 
 
 def matrix_arguments(model):
