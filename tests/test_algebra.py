@@ -155,6 +155,19 @@ def test_exact_length_without_capacities():
     assert exact_length_circulation(loops, length=[7, -5], target=1).x @ [7, -5] == 1
 
 
+@pytest.mark.parametrize("method", ["determinant", "pfaffian"])
+def test_exact_length_with_a_far_target(method):
+    loops = igraph.Graph([(0, 0), (0, 0)], directed=True)
+    for target in (10**20, 10**20 + 1):
+        x = exact_length_circulation(loops, length=[2, 3], target=target, method=method).x.tolist()
+        assert 2 * x[0] + 3 * x[1] == target
+    for target in range(88, 103):  # 0 to 20 of each reach all but 99, and nothing past 100
+        result = exact_length_circulation(
+            loops, length=[2, 3], capacity=20, target=target, method=method
+        )
+        assert (result.status == "feasible") == (target <= 100 and target != 99)
+
+
 def matching_lengths(vertices, edges):
     if not vertices:
         return {0}

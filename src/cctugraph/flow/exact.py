@@ -14,11 +14,13 @@ from ..core.congruence import Target, common_divisor
 from ..core.digraph import strong_components
 from ..core.errors import InputError, require_method
 from ..core.graphs import CAPACITY, Data, EdgeNames, Graph, GraphView
-from ..core.numbers import Array, Limits, compact, from_ints, integer, magnitude, total
+from ..core.numbers import Array, Limits, compact, dot, from_ints, integer, magnitude
 from ..core.result import Outcome, Result
+from .cycles import part_of
 from .determinant import Circulations
 from .matching import find_matching
 from .reductions import circulation_by_matching, digraph
+from .simplex import network_simplex
 
 
 def exact_length_circulation(
@@ -35,8 +37,8 @@ def exact_length_circulation(
 ) -> Result:
     """Find an integer circulation x with ``length @ x == target``. Lengths may be negative.
 
-    `method` is "determinant" (the default) or "pfaffian". The time grows with the lengths and
-    the capacities themselves, not with their digits. The status is feasible or infeasible.
+    `method` is "determinant" (the default) or "pfaffian". The time grows with the lengths
+    themselves, not with their digits. The status is feasible or infeasible.
     """
     budget = Budget(time_limit, rng, executor, progress)
     require_method(method, "determinant", "pfaffian")
@@ -111,24 +113,47 @@ def _circulation(
     tail, head, upper = view.tail[arcs], view.head[arcs], upper.take(arcs)
     short, target = compact(length[arcs] // unit), target // unit
     # Order the cycles of a smallest solution so that the partial sums stay near [0, target].
-    # They are distinct, which bounds the number of cycles. Try fewer cycles first.
-    enough = target + (2 * view.n * magnitude(short) if (short < 0).any() else 0)
-    if upper.finite.all():
-        enough = min(enough, total(upper.values))
+    # They are distinct, which bounds the number of cycles.
+    stray = 2 * view.n * magnitude(short)
+    enough = target + (stray if (short < 0).any() else 0)
+    capacity = upper.clip(enough, 1)
+    if min(target, magnitude(capacity)) <= stray:
+        problem = Circulations(view.n, tail, head, capacity, enough, 0 * tail, short, 1)
+        return _spread(_find(problem, target, method, budget), arcs, len(length))
+
+    # The same bound holds from any circulation, so start at one that is nearly long enough.
+    supply = np.zeros(view.n, np.int64)
+    longest = network_simplex(tail, head, Limits.of(capacity), -short, supply, budget).values
+    if dot(short, longest) < target:
+        return None
+    x, rest = part_of(tail, head, longest, short, target)
+    if rest:
+        room = Limits.of(np.concatenate((capacity - x, x))).clip(rest + stray, 1)
+        ends = np.concatenate((tail, head)), np.concatenate((head, tail))
+        both = np.concatenate((short, -short))
+        problem = Circulations(view.n, *ends, room, rest + stray, 0 * ends[0], both, 1)
+        if (change := _find(problem, rest, method, budget)) is None:
+            return None
+        x = compact(x + change[: len(x)] - change[len(x) :])
+    return _spread(x, arcs, len(length))
+
+
+def _find(whole: Circulations, target: int, method: str, budget: Budget) -> Array | None:
+    """Try few cycles first: their matrix is smaller."""
     cycles = 1
     while True:
-        capacity = upper.clip(cycles, 1)
-        problem = Circulations(view.n, tail, head, capacity, cycles, 0 * tail, short, 1)
-        everything = replace(problem, capacity=upper.clip(enough, 1), cycles=enough)
-        last = cycles >= enough or 2 * problem.shape()[0] > everything.shape()[0]
-        problem = everything if last else problem
+        problem = replace(whole, cycles=cycles)
+        last = cycles >= whole.cycles or 2 * problem.shape()[0] > whole.shape()[0]
+        problem = whole if last else problem
         if method == "determinant":
             x = problem.find(_exactly(target), budget, last)
         else:
-            graph = digraph(view.n, tail, head, capacity=problem.units(), length=short)
+            graph = digraph(
+                whole.n, whole.tail, whole.head, capacity=problem.units(), length=whole.z
+            )
             x = circulation_by_matching(graph, _exactly(target), budget, last)
         if x is not None or last:
-            return _spread(x, arcs, len(length))
+            return x
         cycles *= 2
 
 
@@ -139,7 +164,7 @@ def _exactly(target: int) -> Choice:
 def _spread(x: Array | None, edges: Array, size: int) -> Array | None:
     if x is None:
         return None
-    whole = np.zeros(size, np.int64)
+    whole = np.zeros(size, x.dtype)
     whole[edges] = x
     return whole
 

@@ -6,7 +6,6 @@ Newton's method on its Lagrange multiplier. All capacities count, but not the ga
 allowed values, so this bound is strong where the walk bound is weak.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from ..core.budget import Budget
 from ..core.numbers import Array, Limits, compact, dot, times
 from .branch import Bound, Split
+from .cycles import part_of
 from .network import outflow
 from .residual import Residual
 from .simplex import network_simplex
@@ -49,8 +49,10 @@ def slope_bound(graph: Residual, twist: Array, spare: int, budget: Budget) -> Bo
                 break
             if high is not None and lack == unit * low.cost + price * (need - low.twist):
                 least, splits = -(-lack // unit), [_fractional(gain, low, high, need)]
-                if (x := _blend(graph, gain, low, high, need)) is not None:
-                    found.append(_point(graph, gain, x))
+                change = compact(high.x - low.x)
+                part, missed = part_of(graph.tail, graph.head, change, gain, need - low.twist)
+                if not missed:
+                    found.append(_point(graph, gain, compact(low.x + part)))
                 break
             low, high = (low, point) if point.twist >= need else (point, high)
             assert high is not None
@@ -72,43 +74,3 @@ def _fractional(gain: Array, low: _Point, high: _Point, need: int) -> Split:
             split = Split(a, 1 if value > 0 else -1, -(-abs(value) // whole), False)
             options.append((value % whole != 0, abs(int(gain[a])), split))
     return max(options)[2]
-
-
-def _blend(graph: Residual, gain: Array, low: _Point, high: _Point, need: int) -> Array | None:
-    """Add to `low` whole cycles of ``high - low``, greedily, to meet the need exactly."""
-    cycles = [
-        (sum(way * int(gain[a]) for a, way in cycle), count, cycle)
-        for count, cycle in _cycles(graph, compact(high.x - low.x))
-    ]
-    x, lack = low.x.astype(graph.room.dtype), need - low.twist
-    for step, count, cycle in sorted(cycles, reverse=True):
-        if step > 0 and (count := min(count, lack // step)):
-            lack -= count * step
-            for a, way in cycle:
-                x[a] += way * count
-    return None if lack else x
-
-
-def _cycles(graph: Residual, x: Array) -> Iterator[tuple[int, list[tuple[int, int]]]]:
-    """A circulation as multiples of simple cycles that agree with it in sign."""
-    left, leaving = {}, dict[int, list[tuple[int, int, int]]]()
-    for a in np.flatnonzero(x).tolist():
-        way = 1 if x[a] > 0 else -1
-        origin, end = (int(graph.tail[a]), int(graph.head[a]))[::way]
-        left[a] = abs(int(x[a]))
-        leaving.setdefault(origin, []).append((a, way, end))
-    for first, darts in leaving.items():
-        while darts:
-            path: list[tuple[int, int, int]] = []
-            entered, v = {}, first
-            while v not in entered:
-                entered[v] = len(path)
-                path.append((*leaving[v][-1][:2], v))
-                v = leaving[v][-1][2]
-            cycle = path[entered[v] :]
-            count = min(left[a] for a, _, _ in cycle)
-            for a, _, origin in cycle:
-                left[a] -= count
-                if not left[a]:
-                    leaving[origin].pop()
-            yield count, [(a, way) for a, way, _ in cycle]

@@ -21,6 +21,7 @@ from .residual import Residual
 _MOST_STATES = 2 * 10**7
 _COUNTED_ROOM = 4  # a source with more room than this counts as unlimited
 _FEW_SOURCES = 16
+_CACHED_STATES = 2**18  # with more, each step waits on memory
 
 Cycle = list[tuple[int, int]]  # (arc, 1 or -1)
 
@@ -152,7 +153,7 @@ class _Table:
             self.scans,
             work=len(self.end) * self.modulus,
         )
-        self.work += 3 * int(work) + 500
+        self.work += (3 if len(self.seen) < _CACHED_STATES else 12) * int(work) + 500
         return int(best), bool(improved)
 
     def trace(

@@ -85,7 +85,8 @@ def _data(
 
 def _gamma(file: GraphFile, options: Options, on_edges: bool) -> Any:
     if options.gamma_text is None:
-        return _data(file, file.edges if on_edges else file.vertices, "gamma", options.gamma, 1)
+        name = options.cost if key(options.gamma) == "cost" and options.cost else options.gamma
+        return _data(file, file.edges if on_edges else file.vertices, "gamma", name, 1)
     names = range(len(file.graph.tail)) if on_edges else file.graph.names
     side = Source(options.gamma[1:], options.gamma_text)
     return read_weights(side, options.decimal, names, "arc" if on_edges else "vertex")

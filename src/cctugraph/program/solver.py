@@ -29,6 +29,7 @@ ADVICE = '; method="milp" takes any integer matrix'
 _QUICK_NODES = 100  # of the search and of HiGHS, when a surer engine comes next
 _FEW_TWISTED = 20
 _MOST_GUESSES = 1000
+_LARGEST_TABLEAU = 10**8
 _MOST_BOXED_ENTRIES = 10**6
 _TRUSTED_MODULUS, _TRUSTED_COST = 10**6, 10**10  # auto gives HiGHS nothing larger
 
@@ -100,8 +101,14 @@ def solve_recognised(
     if method == "auto":
         guessable = block.kind == CORE and program.target.missing <= _MOST_GUESSES
         outcome.method = "graph" if block.digraphs is not None or guessable else "relaxation"
-    if outcome.method == "graph" and block.digraphs is not None:
+    by_graph = outcome.method == "graph" or (method == "decomposition" and not program.cost.any())
+    if by_graph and block.digraphs is not None:
         solve_graph_block(program, block, outcome, budget)
+        return
+    if method == "auto" and program.matrix.rows * program.matrix.columns > _LARGEST_TABLEAU:
+        outcome.method = "milp"
+        solve_milp(program, outcome, budget)
+        outcome.conclude()
         return
     if program.crossed().any():
         outcome.conclude()
