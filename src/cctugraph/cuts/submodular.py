@@ -45,8 +45,8 @@ def minimize_submodular(
     Examples
     --------
     >>> import cctugraph
-    >>> cctugraph.minimize_submodular(lambda s: 3 * bool(s) - 2 * len(s), 4, modulus=3, residue=0)
-    Result(status='optimal', objective=-3, x=[1, 1, 1, 0], method='search')
+    >>> cctugraph.minimize_submodular(lambda s: 3 * bool(s) - sum(s), 4, modulus=3, residue=0)
+    Result(status='optimal', objective=-3, x=[0, 1, 1, 1], method='search')
     """
     budget = Budget(time_limit, rng, executor, progress)
     target = read_target(method, modulus, residue)

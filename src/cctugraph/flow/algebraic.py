@@ -73,7 +73,7 @@ def _improve(
 ) -> bool:
     """Offer the cheapest circulation that beats `best`, or any one; say if there was one."""
     problem = _circulations(graph, priced)
-    monomials.require_room(0, 0, 0, problem.modulus, 1)
+    monomials.require_room(*problem.shape())
     allowed = graph.target.mask()
 
     def cheapest(residue: Array, cost: Array) -> int | None:
