@@ -221,7 +221,7 @@ def test_long_odd_cycle():
 def test_depth_is_not_bound_by_recursion(monkeypatch):
     monkeypatch.setattr(separation, "_seeds", lambda size: np.zeros((0, 2), np.int64))
     A = tu.R10
-    for _ in range(50):  # a chain of 2-sums
+    for _ in range(90):  # a chain of 2-sums
         corner = np.outer(A[:, -1], tu.R10[0])
         A = np.block([[A[:, :-1], corner], [np.zeros((4, A.shape[1] - 1), int), tu.R10[1:]]])
     cctugraph.decompose(tu.R12).compose()
@@ -229,13 +229,13 @@ def test_depth_is_not_bound_by_recursion(monkeypatch):
     frame, depth = sys._getframe(), 0
     while frame:
         frame, depth = frame.f_back, depth + 1
-    sys.setrecursionlimit(depth + 22)
+    sys.setrecursionlimit(depth + 50)  # room for the frames of threads and libraries
     try:
         tree = cctugraph.decompose(A)
         composed = tree.compose()
     finally:
         sys.setrecursionlimit(limit)
-    assert np.array_equal(composed, A) and max(depth for depth, _ in tree.walk()) > 30
+    assert np.array_equal(composed, A) and max(depth for depth, _ in tree.walk()) > 60
 
 
 def test_odd_inputs():
