@@ -25,6 +25,19 @@ def choice_bits(graph: Residual) -> float:
 
 def knapsack_bound(graph: Residual, spare: int, budget: Budget) -> Bound | None:
     """None if the table of residues overflows."""
+    cost, x, work = cheapest_amounts(graph, spare, budget)
+    if cost < 0:
+        return None
+    if cost > spare:
+        return Bound(cost, None, [], work)
+    dearest = int(max(np.flatnonzero(x), key=lambda a: graph.cost[a]))
+    split = halve(dearest, int(x[dearest]))
+    x = close_cycles(graph, x)
+    return Bound(cost, x if graph.fits(x) else None, [split], work)
+
+
+def cheapest_amounts(graph: Residual, spare: int, budget: Budget) -> tuple[int, Array, int]:
+    """The cost, the amounts on the twisted arcs, and the work. Cost -1 is an overflowed table."""
     modulus = graph.target.modulus
     twisted = np.flatnonzero(graph.gamma)
     twisted = twisted[np.argsort(graph.cost[twisted], kind="stable")]
@@ -49,14 +62,7 @@ def knapsack_bound(graph: Residual, spare: int, budget: Budget) -> Bound | None:
         x,
         work=choices * states,
     )
-    if cost < 0:
-        return None
-    if cost > spare:
-        return Bound(int(cost), None, [], int(work))
-    dearest = int(max(np.flatnonzero(x), key=lambda a: graph.cost[a]))
-    split = halve(dearest, int(x[dearest]))
-    x = close_cycles(graph, x)
-    return Bound(int(cost), x if graph.fits(x) else None, [split], int(work))
+    return int(cost), x, int(work)
 
 
 @kernel

@@ -15,12 +15,15 @@ from ..core.numbers import Array, dot, magnitude
 from .branch import Bound, Split, restrict
 from .knapsack import choice_bits, knapsack_bound
 from .labels import sparse_twist
+from .packing import offer_packing
 from .residual import Residual
 from .slopes import slope_bound
+from .spacing import Spacing, cost_spacing
 from .walks import Walks, cheapest_walks, walks_fit
 
 _NODE_WORK = 40_000  # a step of work is about 10 ns
 _DIVE_STEPS = 12
+_FIRST_PACKING = 2 * 10**6  # work before the first packing
 _SMALL_MODULUS = 8  # up to here, walks are cheaper than slopes
 _STORED_ARCS = 2 * 10**6  # past this many in open nodes, go depth first
 
@@ -72,6 +75,8 @@ class Search:
         self.level = self.work = 0
         self._knapsack, self._walks, self._slopes = _Ledger(), _Ledger(), _Ledger()
         self._most_bits = math.inf  # beyond this many choices the knapsack's table overflows
+        self._spacing: Spacing | None = None  # of the current level
+        self._packings, self._packing_due = 0, _FIRST_PACKING
 
     @property
     def limit(self) -> int:
@@ -79,7 +84,7 @@ class Search:
 
     def __iter__(self) -> Iterator[int]:
         for level in levels(self.root, self.best):
-            self.level = level
+            self.level, self._spacing = level, None
             self.budget.stage("search")
             node = self._evaluate(self.root, 0, dive=True)
             yield self.work
@@ -111,7 +116,23 @@ class Search:
                         stack.append(entry)
                     else:
                         heapq.heappush(heap, entry)
+            if self.work > self._packing_due and not self.best.proven:
+                self._try_packing(node if self._packings % 2 else root)
             yield self.work
+
+    def _try_packing(self, node: _Node) -> None:
+        """Packings get a fifth of the work at first, and less as they repeat."""
+        graph, limit, attempt = node.graph, node.bound, self._packings
+        if attempt % 5 == 4:
+            limit = self.limit
+            if not self.best.found:  # any solution is welcome at a time limit
+                graph, limit = self.root, min(self.best.limit, (limit + 1) << (attempt + 1) // 5)
+        allowance = _FIRST_PACKING + self.work // 200
+        work = _NODE_WORK + offer_packing(
+            graph, limit - graph.offset, attempt // 2, allowance, self.best, self.budget
+        )
+        self.budget.events["packing"] += 1
+        self._packings, self._packing_due = attempt + 1, self.work + (5 + attempt // 2) * work
 
     def _expand(self, node: _Node) -> list[tuple[_Node | None, Split | None]]:
         """Strong branching: of several splits, take the one that raises both bounds most."""
@@ -178,7 +199,8 @@ class Search:
             if graph.offset + strongest.cost > self.limit:
                 return None
         assert strongest is not None
-        bound = max(bound, graph.offset + strongest.cost)
+        self._spacing = self._spacing or cost_spacing(graph)
+        bound = self._spacing.round_up(max(bound, graph.offset + strongest.cost))
         return _Node(graph, bound, strongest.splits) if bound <= self.limit else None
 
     def _pack(self, graph: Residual, spare: int) -> Bound | None:
