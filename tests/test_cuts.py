@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cctugraph import InputError, min_cost_potential, min_cut, min_tree_cuts, minimize_submodular
+from cctugraph.core.budget import OutOfTime
 from cctugraph.cuts import engines, flips, layers, mincut
 
 import families
@@ -49,7 +50,8 @@ def setting(request, monkeypatch):
         monkeypatch.setattr(engines._State, "work", 0, raising=False)
     if request.param == "early handover":
         monkeypatch.setattr(engines, "_FIRST_WORK", 1)
-        monkeypatch.setattr(mincut, "is_odd_cut", lambda _: False)
+        monkeypatch.setattr(engines, "_LONG_WORK", 50)
+        monkeypatch.setattr(mincut, "is_odd_cut", lambda *_: False)
 
 
 @pytest.mark.parametrize("m", [2, 3, 4, 5, 6, 12])
@@ -145,6 +147,16 @@ def test_pitfalls(case, method):
         method=method,
     )
     assert_answer(result, case["objective"])
+
+
+def test_a_long_search_has_a_solution_to_stop_with(monkeypatch):
+    def scout_and_stop(*args, scout=engines._scout):
+        scout(*args)
+        raise OutOfTime
+
+    monkeypatch.setattr(engines, "_scout", scout_and_stop)
+    result = min_cut(igraph.Graph.Full(60), modulus=20, residue=10)
+    assert result.status == "limit" and result.bound <= 10 * 50 <= result.objective
 
 
 def test_odd_cuts_come_from_a_gomory_hu_tree():

@@ -3,6 +3,8 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,12 +19,15 @@ from ..core.result import Outcome
 from . import flips
 from .forest import forest_bound, forest_work
 from .graph import SINK, CutGraph
+from .layers import TooManyLayers
 from .parity import is_odd_cut, offer_odd_cut
 
 METHODS = ("search", "enumeration")
 
 _TABLE_ENTRIES = 2 * 10**7
 _FIRST_WORK = 2 * 10**5  # darts scanned before the search first pauses
+_LONG_WORK = 10**7
+_SCOUTED_LIMITS = 5
 _ENUMERATION_TASKS = 32
 
 
@@ -60,17 +65,44 @@ def deepen(
     No cut costs between 0 and `step`.
     """
     level = 0
+
+    @cache
+    def scout() -> None:
+        with suppress(TooManyLayers):
+            _scout(graphs, level + step, best, budget)
+
     while not best.proven:
         for graph in graphs(min(level, best.limit)):
-            _settle(graph, level, method, best, outcome, budget)
+            _settle(graph, level, method, best, scout, outcome, budget)
             if best.proven:
                 break
         best.raise_bound(max(level + 1, step))
         level = max(step, level + 1, level * 3 // 2 if level < 8 * step else 2 * level)
 
 
+def _scout(
+    graphs: Callable[[int], Iterable[CutGraph]], limit: int, best: Best, budget: Budget
+) -> None:
+    """Search briefly within looser limits, so that a long run has a solution to stop with."""
+    for _ in range(_SCOUTED_LIMITS):
+        if best.found:
+            return
+        limit = min(2 * limit, best.limit)
+        for whole in itertools.islice(graphs(limit), 1):
+            if (graph := whole.reduced(limit, budget)) is not None:
+                state = _State(graph, limit, best.bound)
+                graph.offer(state.side, best)
+                _explore(state, _LONG_WORK // _SCOUTED_LIMITS, best, budget)
+
+
 def _settle(
-    whole: CutGraph, level: int, method: str, best: Best, outcome: Outcome, budget: Budget
+    whole: CutGraph,
+    level: int,
+    method: str,
+    best: Best,
+    scout: Callable[[], None],
+    outcome: Outcome,
+    budget: Budget,
 ) -> None:
     """Find the best cut within the level. Work comes in growing allowances, with a new reduction
     whenever the incumbent has improved.
@@ -109,6 +141,8 @@ def _settle(
                 budget.events["handover"] += 1
                 outcome.method = "enumeration"
                 return
+        if allowance > _LONG_WORK:
+            scout()
         allowance *= 3
 
 

@@ -14,7 +14,7 @@ from ..core.result import Outcome
 from ..flow.simplex import network_simplex
 from .engines import deepen
 from .graph import SINK, SOURCE, CutGraph
-from .parity import is_odd_cut, offer_odd_cut
+from .parity import QUICK_WORK, is_odd_cut, offer_odd_cut
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def solve_cut(problem: CutProblem, method: str, outcome: Outcome, budget: Budget
         along, against = compact(along - flow), compact(against + flow)
     graphs = _graphs(problem, along, against, ceiling - base)
     best = Best(outcome, ceiling - base, base * unit, unit)
-    if method == "auto" and len(graphs) == 1 and is_odd_cut(graphs[0]):
+    if method == "auto" and len(graphs) == 1 and is_odd_cut(graphs[0], QUICK_WORK):
         outcome.method = "gomory-hu"
         budget.check()
         if graphs[0].weight[2:].any():

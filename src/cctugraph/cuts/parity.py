@@ -7,14 +7,15 @@ from ..core.numbers import total
 from .graph import SINK, SOURCE, CutGraph
 
 _MOST_WORK = 5 * 10**6  # nodes times edges: igraph cannot be stopped, so keep it well under 1 s
+QUICK_WORK = 2 * 10**5  # beyond this the search, which is usually far quicker, goes first
 
 
-def is_odd_cut(graph: CutGraph) -> bool:
+def is_odd_cut(graph: CutGraph, work: int = _MOST_WORK) -> bool:
     """Whether this is an odd cut problem that igraph solves quickly, and exactly in doubles."""
     return (
         graph.target.modulus == 2
         and 0 not in graph.target
-        and graph.n * len(graph.tail) <= _MOST_WORK
+        and graph.n * len(graph.tail) <= work
         and bool((graph.along == graph.against).all())
         and not ((graph.tail == SOURCE) | (graph.head == SOURCE)).any()
         and total(graph.along) < 2**52
