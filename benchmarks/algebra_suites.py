@@ -47,6 +47,7 @@ def kernel():
 
 
 def _by_method(family, n, method):
+    """The seconds, or why there are none."""
     prepare(f.flow_bottleneck(5, top_cost=2))(method=method)
     solve = prepare(family(n))
     try:
@@ -56,24 +57,35 @@ def _by_method(family, n, method):
     if result.status == "limit":
         return "over 60 s"
     assert method == "search" or result.objective == solve().objective
-    return show(seconds)
+    return seconds
 
 
 def engines():
+    table("The determinant alone", "instance", "time", "peak memory")
+    for family, n in ((f.flow_blocked, 300), (f.flow_bottleneck, 60)):
+        seconds, peak = apart(_by_method, family, n, "determinant")
+        row(label(family, n), show(seconds), f"{peak} MB")
     table(
-        "Each engine alone, with a limit of one minute", "instance", "method", "time", "peak memory"
+        "The largest size solved in a minute, in steps of 30%",
+        "method",
+        "instance",
+        "time",
+        "peak memory",
+        "the next size",
     )
-    for family, method, sizes in (
-        (f.flow_blocked, "determinant", (300, 2000, 2500)),
-        (f.flow_bottleneck, "determinant", (60, 140, 180)),
-        (f.flow_blocked, "exact-length", (60, 100)),
-        (f.flow_bottleneck, "exact-length", (8, 14)),
-        (f.flow_blocked, "search", (1_000_000,)),
-        (f.flow_bottleneck, "search", (1_000_000,)),
+    for family, method, n in (
+        (f.flow_blocked, "exact-length", 130),
+        (f.flow_blocked, "determinant", 3000),
+        (f.flow_blocked, "search", 1_500_000),
+        (f.flow_bottleneck, "exact-length", 20),
+        (f.flow_bottleneck, "determinant", 120),
+        (f.flow_bottleneck, "search", 1_000_000),
     ):
-        for n in sizes:
-            outcome, peak = apart(_by_method, family, n, method)
-            row(label(family, n), method, outcome, f"{peak} MB")
+        solved = "none", "", ""
+        while isinstance((run := apart(_by_method, family, n, method))[0], float):
+            solved = label(family, n), show(run[0]), f"{run[1]} MB"
+            n = int(float(f"{1.3 * n:.2g}"))
+        row(method, *solved, run[0])
 
 
 def _cp_sat_matching(graph, length, target):
