@@ -6,6 +6,7 @@ from statistics import geometric_mean, median
 import numpy as np
 
 import families as f
+import hard_families as hard
 import tied_families as tied
 from harness import prepare
 from measure import PEER_SECONDS, SEEDS, apart, best_peer, row, show, table, timed, times
@@ -103,6 +104,30 @@ def ties():
             "over 20 s" if alone.status == "limit" else show(slow),
             show(seconds),
             result.method,
+        )
+
+
+def stalls():
+    table("Where the searches are slow", "instance", "cctugraph", "best peer")
+    for family, *arguments in (
+        (f.flow_random, 200, 100_003, 5),
+        (hard.hop_count, 1000, 20),
+        (hard.hop_count, 1000, 100),
+        (hard.sized_cut, 1000, 12),
+        (hard.sized_cut, 1000, 20),
+    ):
+        instance = family(*arguments)
+        solve = prepare(instance)
+        solve(time_limit=1)
+        result, seconds = timed(lambda solve=solve: solve(time_limit=PEER_SECONDS), 1)
+        winner, theirs = best_peer(instance.model(), result)
+        over = f"over {PEER_SECONDS} s"
+        row(
+            label(family, *arguments),
+            f"{over}: {result.objective}, bound {result.bound}"
+            if result.status == "limit"
+            else show(seconds),
+            f"{show(theirs)} ({winner})" if winner else over,
         )
 
 

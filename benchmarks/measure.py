@@ -45,11 +45,12 @@ def best_peer(model, result):
     for name in ("scip", "highs", "cpsat"):
         answer = apart(peers.PEERS[name], model, limit, seconds=limit + 8)
         status, value, seconds = answer[0] if answer else ("limit", None, limit)
-        if status != "limit":
+        if status != "limit" and result.status != "limit":
             assert (status, value) == (result.status, result.objective), (name, status, value)
-            winner, limit = (name, seconds) if seconds < limit else (winner, limit)
         elif value is not None:
-            assert result.objective is not None and result.objective <= value, (name, value)
+            assert result.bound is not None and result.bound <= value, (name, value)
+        if status != "limit" and seconds < limit:
+            winner, limit = name, seconds
     return winner, limit
 
 

@@ -14,6 +14,7 @@ SUITES = {
         graph_suites.flows,
         graph_suites.cuts,
         graph_suites.ties,
+        graph_suites.stalls,
         graph_suites.plain,
         graph_suites.growth,
         algebra_suites.kernel,
