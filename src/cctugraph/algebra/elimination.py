@@ -68,6 +68,16 @@ def _subtract(row: Array, weight: Array, rows: Array, first: int, left: int, p: 
 
 
 @fused_helper
+def _subtract_sparse(
+    row: Array, weight: Array, rows: Array, first: int, left: int, p: float
+) -> None:
+    for k in range(len(weight)):
+        if weight[k] != 0:  # sparse inputs skip most panels
+            _subtract(row, weight, rows, first, left, p)
+            break
+
+
+@fused_helper
 def _clear(a: Array, i: int, first: int, count: int, right: int, p: float) -> None:
     """Eliminate from row i the `count` unit triangular pivot rows that start at `first`."""
     weight = a[i][first : first + count]
@@ -80,10 +90,7 @@ def _clear(a: Array, i: int, first: int, count: int, right: int, p: float) -> No
             rest, pivot = weight[k + 1 :], a[first + k][first + k + 1 : first + count]
             for j in range(len(rest)):
                 rest[j] -= w * pivot[j]
-    for k in range(count):
-        if weight[k] != 0:  # sparse inputs skip most panels
-            _subtract(a[i][first + count : right], weight, a, first, first + count, p)
-            break
+    _subtract_sparse(a[i][first + count : right], weight, a, first, first + count, p)
 
 
 @fused_helper
@@ -94,7 +101,10 @@ def _swap_columns(a: Array, i: int, j: int) -> None:
 
 @fused_helper
 def _factor(a: Array, swaps: Array, p: float, stop: Array) -> float:
-    """Blocked LU with column pivots. Columns past the square start as an identity."""
+    """Block elimination with column pivots, to a triangle with identities on its diagonal.
+
+    Only the entries right of those blocks are kept. Columns past the square start as an identity.
+    """
     n, value = len(a), 1.0
     for first in range(0, n, _PANEL):
         end = min(first + _PANEL, n)
@@ -112,8 +122,11 @@ def _factor(a: Array, swaps: Array, p: float, stop: Array) -> float:
                 value = -value
             value = _reduce(value * a[i, i], p)
             _scale(a[i][i:right], _reciprocal(a[i, i], p), p)
+        # With an identity in the panel, a later row's entries there are its multipliers.
+        for i in range(end - 2, first - 1, -1):
+            _subtract(a[i][end:right], a[i][i + 1 : end], a, i + 1, end, p)
         for i in range(end, n):
-            _clear(a, i, first, end - first, right, p)
+            _subtract_sparse(a[i][end:right], a[i][first:end], a, first, end, p)
     return value
 
 
@@ -155,11 +168,10 @@ def _invert(a: Array, p: float, stop: Array) -> float:
     value = _factor(both, swaps, p, stop)
     if value == 0:
         return 0.0
-    for end in range(n, 0, -_PANEL):
-        first = max(0, end - _PANEL)
-        for i in range(end - 1, -1, -1):
-            below = max(first, i + 1)
-            _subtract(both[i][n:], both[i][below:end], both, below, n, p)
+    for first in range((n - 1) // _PANEL * _PANEL, 0, -_PANEL):
+        end = min(first + _PANEL, n)
+        for i in range(first):
+            _subtract(both[i][n:], both[i][first:end], both, first, n, p)
         if stop[0]:
             return 0.0
     for i in range(n - 1, -1, -1):
