@@ -111,8 +111,8 @@ def stalls():
     table("Where the searches are slow", "instance", "cctugraph", "best peer")
     for family, *arguments in (
         (f.flow_random, 200, 100_003, 5),
-        (hard.hop_count, 1000, 20),
-        (hard.hop_count, 1000, 100),
+        (hard.hop_count, 1000, 100, 1),
+        (hard.hop_count, 1000, 100, 3),
         (hard.sized_cut, 1000, 12),
         (hard.sized_cut, 1000, 20),
     ):
