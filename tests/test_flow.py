@@ -56,7 +56,7 @@ def test_thousands_of_small_networks():
 @pytest.mark.parametrize("bound", ["knapsack", "walks", "slopes"])
 def test_each_bound_alone_is_exact(bound, monkeypatch):
     if bound != "knapsack":
-        monkeypatch.setattr(search.Search, "_pack", lambda *_: None)
+        monkeypatch.setattr(search.Search, "_fill_knapsack", lambda *_: None)
     if bound != "walks":
         monkeypatch.setattr(search, "walks_fit", lambda *_: False)
     monkeypatch.setattr(search, "_SMALL_MODULUS", 100)

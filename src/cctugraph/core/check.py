@@ -177,7 +177,7 @@ def package(
         bound = ratio(outcome.bound, model.scale)
         bound = bound if objective is None else min(bound, objective)
     error_probability = (
-        0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else (budget.error_probability)
+        0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else budget.error_probability
     )
     result = Result(
         status,

@@ -27,8 +27,6 @@ class Target:
         modulus = integer(modulus, "modulus")
         if modulus < 1:
             raise InputError(f"modulus must be at least 1, not {modulus}")
-        if isinstance(residue, Target):
-            return residue
         if isinstance(residue, np.ndarray):
             residue = residue.tolist()
         if isinstance(residue, range) and abs(residue.step) == 1 and residue:
@@ -66,6 +64,11 @@ class Target:
         """m - |R|: an optimum lies within this many elementary steps of the relaxation's."""
         return self.modulus - sum(stop - start for start, stop in self.spans)
 
+    @property
+    def ends(self) -> list[int]:
+        """Starts and stops in turn. An allowed residue has an odd number of them at or below it."""
+        return [end for span in self.spans for end in span]
+
     def __contains__(self, value: int) -> bool:
         value = int(value) % self.modulus
         at = bisect.bisect(self.spans, (value, math.inf))
@@ -87,7 +90,7 @@ class Target:
         return Target.of_spans(self.modulus, [(1 - b, 1 - a) for a, b in self.spans])
 
     def complement(self) -> "Target":
-        ends = [0, *(end for span in self.spans for end in span), self.modulus]
+        ends = [0, *self.ends, self.modulus]
         return Target.of_spans(self.modulus, zip(ends[::2], ends[1::2], strict=True))
 
     def divided(self, divisor: int) -> "Target":
@@ -111,6 +114,9 @@ class Target:
         return min((t for t in hits if t is not None), default=None)
 
 
+ANY_RESIDUE = Target.of(1, [0])  # no congruence
+
+
 def first_within(step: int, start: int, modulus: int, most: int) -> int | None:
     """The least t >= 0 with ``(start + t * step) % modulus <= most``, in O(log modulus) steps."""
     if start % modulus <= most:
@@ -129,11 +135,12 @@ def first_within(step: int, start: int, modulus: int, most: int) -> int | None:
     return t
 
 
-def solve_congruence(weights: list[int], need: int, modulus: int) -> list[int]:
-    """Small t with ``weights . t = need (mod modulus)``; the gcd must divide the need."""
-    divisors = [modulus]
+def solve_congruence(weights: list[int], target: Target) -> list[int]:
+    """Small t with ``weights . t`` in the target, which must hold a multiple of their gcd."""
+    divisors = [target.modulus]
     for weight in weights:
         divisors.append(math.gcd(divisors[-1], weight))
+    need = next(iter(target.divided(divisors[-1]))) * divisors[-1]
     amounts = [0] * len(weights)
     for i in reversed(range(len(weights))):
         period = divisors[i] // divisors[i + 1]

@@ -89,6 +89,11 @@ def modulo(values: Array, modulus: int) -> Array:
     return values % modulus
 
 
+def signed(residues: Array, modulus: int) -> Array:
+    """Each residue as the integer nearest to 0."""
+    return np.where(2 * residues > modulus, residues - modulus, residues)
+
+
 def sum_by(index: Array, values: Array, size: int) -> Array:
     """Entry i is the exact sum of the values whose index is i."""
     (values,) = fit(magnitude(values) * len(values), values)

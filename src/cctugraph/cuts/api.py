@@ -19,7 +19,7 @@ from ..core.numbers import Array, Limits, compact, total
 from ..core.result import Outcome, Result
 from ..flow.network import outflow
 from .differences import Differences
-from .engines import read_target
+from .engines import read_target, require_engine
 from .mincut import CutProblem, solve_cut
 from .potentials import solve_differences
 
@@ -175,7 +175,7 @@ def min_cut(
 def solve_read_cut(
     problem: CutProblem, method: str, budget: Budget, names: Sequence[Any]
 ) -> Result:
-    read_target(method, problem.target.modulus, problem.target)
+    require_engine(method, problem.target.modulus)
     outcome = Outcome(method)
     with budget.guard():
         solve_cut(problem, method, outcome, budget)

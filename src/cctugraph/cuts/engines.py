@@ -33,15 +33,18 @@ _ENUMERATION_TASKS = 32
 
 def read_target(method: str, modulus: Any, residue: Any) -> Target:
     """Read the congruence, and check that the method can handle it."""
-    require_method(method, *METHODS)
     target = Target.read(modulus, residue)
-    modulus = target.modulus
+    require_engine(method, target.modulus)
+    return target
+
+
+def require_engine(method: str, modulus: int) -> None:
+    require_method(method, *METHODS)
     if method == "enumeration" and modulus > 1 and prime_base(modulus) is None:
         raise InputError(
             f'method "enumeration" needs a prime power modulus, not {modulus}: for other moduli '
             'm - 1 elements a side need not pin down an optimum. Use method="search"'
         )
-    return target
 
 
 def pair_count(terminals: int, modulus: int) -> float:
@@ -112,7 +115,7 @@ def _settle(
     while graph is not None and not best.proven and (limit := min(level, best.limit)) >= 0:
         if limit != reduced_at:
             budget.stage("contraction")
-            graph, reduced_at = _shrink(graph, limit, method, best, budget), limit
+            graph, reduced_at = _shrink(graph, limit, best, budget), limit
             bounded = False
             continue
         state = _State(graph, limit, best.bound)
@@ -146,9 +149,7 @@ def _settle(
         allowance *= 3
 
 
-def _shrink(
-    graph: CutGraph, limit: int, method: str, best: Best, budget: Budget
-) -> CutGraph | None:
+def _shrink(graph: CutGraph, limit: int, best: Best, budget: Budget) -> CutGraph | None:
     """Contract and probe in turn. None if nothing within `limit` is left to find."""
     while (reduced := graph.reduced(limit, budget)) is not None:
         state = _State(reduced, limit, best.bound)
@@ -186,7 +187,7 @@ class _State:
         self.order = nodes[np.lexsort(keys)]
         self.terminals = int(np.count_nonzero(graph.weight))
         self.work = 200 * len(graph.tail) + 2000 * len(nodes)
-        ends = np.array([end for span in graph.target.spans for end in span], graph.weight.dtype)
+        ends = np.array(graph.target.ends, graph.weight.dtype)
         self.arguments: tuple[Any, ...] = (
             *graph.darts(),
             graph.weight,

@@ -97,6 +97,5 @@ class _Drift:
         target = self.moves.target.minus(dot(self.moves.gamma, y))
         if 0 in target:
             return y
-        need = next(iter(target.divided(self.divisor))) * self.divisor
-        shifts = solve_congruence(self.weight.tolist(), need, target.modulus)
+        shifts = solve_congruence(self.weight.tolist(), target)
         return compact(y + from_ints(shifts)[self.component])

@@ -10,7 +10,7 @@ import numpy as np
 from ..algebra.monomials import Choice
 from ..core.budget import Budget, Progress
 from ..core.check import LinearModel, package
-from ..core.congruence import Target, common_divisor
+from ..core.congruence import ANY_RESIDUE, common_divisor
 from ..core.digraph import strong_components
 from ..core.errors import InputError, require_method
 from ..core.graphs import CAPACITY, Data, EdgeNames, Graph, GraphView
@@ -186,5 +186,5 @@ def _model(
         zeros,
         1,
         zeros,
-        Target.of(1, [0]),
+        ANY_RESIDUE,
     )

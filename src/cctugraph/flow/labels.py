@@ -29,7 +29,12 @@ def cheapest_forest(graph: "Residual") -> tuple[Forest, Array]:
     """A minimum spanning forest, roomiest among the free arcs; and the twist that is 0 on it."""
     roomy = np.minimum(graph.room, graph.back)
     order = np.argsort(graph.cost - roomy, kind="stable" if graph.arcs < 2000 else None)
-    forest = _hang(graph, spanning_forest(graph.n, graph.tail, graph.head, order), 0)
+    return twist_off(graph, spanning_forest(graph.n, graph.tail, graph.head, order))
+
+
+def twist_off(graph: "Residual", arcs: Array) -> tuple[Forest, Array]:
+    """The forest of these arcs, and the twist that is 0 on it."""
+    forest = _hang(graph, arcs, 0)
     return forest, _twist(graph, forest.label)
 
 

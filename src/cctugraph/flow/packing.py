@@ -9,9 +9,8 @@ import numpy as np
 
 from ..core.best import Best
 from ..core.budget import Budget
-from ..core.digraph import group
 from ..core.jit import kernel
-from ..core.numbers import Array, fit, modulo, sum_by, times
+from ..core.numbers import Array, dot, fit, modulo, sum_by
 from .knapsack import cheapest_amounts
 from .residual import Residual
 
@@ -26,13 +25,9 @@ def offer_packing(
     The knapsack takes about as long as the packing, which stops at the allowance.
     """
     graph = graph.widened(spare)
-    arc, origin, end = graph.darts()
-    start, order = group(origin, graph.n)
-    arc, origin, end, way = arc[order], origin[order], end[order], 1 - 2 * (order >= graph.arcs)
-    cost, room = graph.cost[arc], np.where(way > 0, graph.room[arc], graph.back[arc])
+    start, origin, end, arc, way, cost, room = graph.adjacency()
     rng = np.random.default_rng(attempt)
-    sources = np.flatnonzero(graph.gamma[arc])
-    sources = rng.permutation(sources)
+    sources = rng.permutation(np.flatnonzero(graph.gamma[arc]))
     rank = np.searchsorted(np.sort(cost[sources]), cost[sources]) + 1
     sources = sources[np.argsort(np.log(rank) + rng.normal(0, attempt % 4, len(sources)))]
     room = np.minimum(room, _MOST_COPIES).astype(np.int64)
@@ -53,7 +48,7 @@ def offer_packing(
     count, modulus = len(copies), graph.target.modulus
     price = sum_by(cycle, cost[darts], count)
     gamma = modulo(sum_by(cycle, graph.gamma[arc[darts]] * way[darts], count), modulus)
-    wanted = min(best.limit - graph.offset, int(times(price, copies).sum(dtype=object)))
+    wanted = min(best.limit - graph.offset, dot(price, copies))
     nowhere = np.zeros(count, np.int64)
     loops = Residual(1, nowhere, nowhere, copies, nowhere, price, gamma, graph.target)
     loops = loops.widened(wanted)

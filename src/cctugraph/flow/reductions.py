@@ -41,8 +41,7 @@ def circulation_to_exact_length(graph: igraph.Graph, modulus: int, budget: Budge
     fullest = network_simplex(view.tail, view.head, Limits.of(capacity), -gamma, supply, budget)
     base = dot(gamma, fullest.values) + 1  # above the gamma of every circulation
     lengths = [base * c + g for c, g in zip(cost.tolist(), gamma.tolist(), strict=True)]
-    attributes = {"capacity": capacity.tolist(), "length": lengths}
-    reduced = igraph.Graph(view.n, graph.get_edgelist(), directed=True, edge_attrs=attributes)
+    reduced = digraph(view.n, view.tail, view.head, capacity=capacity, length=from_ints(lengths))
     return ToLengths(reduced, lambda length: (length % base % modulus, length // base))
 
 

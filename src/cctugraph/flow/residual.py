@@ -24,6 +24,18 @@ class Lift(NamedTuple):
     parent: "Lift | None"
 
 
+class Adjacency(NamedTuple):
+    """The darts by origin, from ``start[v]`` on. `way` is 1 along the arc, and -1 against it."""
+
+    start: Array
+    origin: Array
+    end: Array
+    arc: Array
+    way: Array
+    cost: Array
+    room: Array
+
+
 @dataclass(frozen=True)
 class Residual:
     """Find a circulation with -back <= x <= room and gamma.x in target, at offset + cost.x.
@@ -78,6 +90,13 @@ class Residual:
             np.concatenate((self.tail, self.head[backward])),
             np.concatenate((self.head, self.tail[backward])),
         )
+
+    def adjacency(self) -> Adjacency:
+        arc, origin, end = self.darts()
+        start, order = group(origin, self.n)
+        arc, way = arc[order], np.where(order < self.arcs, 1, -1)
+        room = np.where(way > 0, self.room[arc], self.back[arc])
+        return Adjacency(start, origin[order], end[order], arc, way, self.cost[arc], room)
 
     def widened(self, limit: int = 0) -> "Residual":
         """In a type that holds all sums of costs up to `limit`, and all sums of residues."""

@@ -131,7 +131,6 @@ class Search:
         work = _NODE_WORK + offer_packing(
             graph, limit - graph.offset, attempt // 2, allowance, self.best, self.budget
         )
-        self.budget.events["packing"] += 1
         self._packings, self._packing_due = attempt + 1, self.work + (5 + attempt // 2) * work
 
     def _expand(self, node: _Node) -> list[tuple[_Node | None, Split | None]]:
@@ -180,7 +179,7 @@ class Search:
             spare, walks = self.limit - graph.offset, None
             found: Bound | None = None
             if ledger is self._knapsack:
-                found = self._pack(graph, spare)
+                found = self._fill_knapsack(graph, spare)
             elif ledger is self._slopes and (allowance or strongest is None):
                 found = slope_bound(graph, twist(), spare, self.budget)
             elif ledger is self._walks and (walks := self._walk(graph, twist, spare)):
@@ -203,7 +202,7 @@ class Search:
         bound = self._spacing.round_up(max(bound, graph.offset + strongest.cost))
         return _Node(graph, bound, strongest.splits) if bound <= self.limit else None
 
-    def _pack(self, graph: Residual, spare: int) -> Bound | None:
+    def _fill_knapsack(self, graph: Residual, spare: int) -> Bound | None:
         if (bits := choice_bits(graph)) > self._most_bits:
             return None
         found = knapsack_bound(graph, spare, self.budget)

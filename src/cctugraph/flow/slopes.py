@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.numbers import Array, Limits, compact, dot, times
+from ..core.numbers import Array, Limits, compact, dot, signed, times
 from .branch import Bound, Split
 from .cycles import part_of
 from .network import outflow
@@ -27,14 +27,14 @@ class _Point(NamedTuple):
 
 def slope_bound(graph: Residual, twist: Array, spare: int, budget: Budget) -> Bound:
     modulus, spans = graph.target.modulus, graph.target.spans
-    signed = np.where(2 * twist > modulus, twist - modulus, twist)
+    twist = signed(twist, modulus)
     capacity = Limits.of(compact(graph.room + graph.back))
     supply = outflow(graph.n, graph.tail, graph.head, graph.back)
     least, splits, work = spare + 1, [], 0
     found: list[_Point] = []
 
     for way, need in ((1, spans[0][0]), (-1, modulus + 1 - spans[-1][1])):
-        gain = compact(way * signed)
+        gain = compact(way * twist)
         low, high = _Point(np.zeros(graph.arcs, np.int64), 0, 0), None
         price, unit = 1, 0  # the multiplier is price / unit
         while True:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.congruence import Target, common_divisor
-from ..core.numbers import modulo, times, total
-from .labels import cheapest_forest
+from ..core.numbers import modulo, signed, times, total
+from .labels import twist_off
 from .residual import Residual
 
 
@@ -33,10 +33,11 @@ class Spacing(NamedTuple):
 
 def cost_spacing(graph: Residual) -> Spacing:
     """The graph is reduced, so its twists generate every residue."""
-    modulus, wrap = graph.target.modulus, 2 * total(graph.cost) + 1
-    _, cost = cheapest_forest(replace(graph, gamma=graph.cost, target=Target(wrap, ())).widened())
-    cost = np.where(2 * cost > wrap, cost - wrap, cost)  # of the cycle that each arc closes
-    twist = cheapest_forest(graph)[1]
+    assert graph.forest is not None
+    modulus, wrap, twist = graph.target.modulus, 2 * total(graph.cost) + 1, graph.gamma
+    by_cost = replace(graph, gamma=graph.cost, target=Target(wrap, ())).widened()
+    above = graph.forest.above
+    cost = signed(twist_off(by_cost, above[above >= 0])[1], wrap)  # of the cycle each arc closes
     step = shift = 0
     while len(odd := np.flatnonzero(cost % step if step else cost)):
         c, t = int(cost[odd[0]]), int(twist[odd[0]])

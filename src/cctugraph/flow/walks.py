@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import group
 from ..core.jit import kernel
 from ..core.numbers import Array
 from .branch import Bound, Split, halve
@@ -109,24 +108,22 @@ class _Table:
 
     def __init__(self, graph: Residual, twist: Array, budget: Budget) -> None:
         self.budget, self.modulus = budget, graph.target.modulus
-        arc, origin, end = graph.darts()
-        self.start, order = group(origin, graph.n)
-        self.arc, self.origin, self.end = arc[order], origin[order], end[order]
-        self.way = np.where(order < graph.arcs, 1, -1)
-        self.cost = graph.cost[self.arc]
-        self.room = np.where(self.way > 0, graph.room[self.arc], graph.back[self.arc])
+        self.start, self.origin, self.end, self.arc, self.way, self.cost, self.room = (
+            graph.adjacency()
+        )
+        darts = len(self.arc)
         self.twist = (twist[self.arc] * self.way % self.modulus).astype(np.int64)
         twisted = np.flatnonzero(self.twist)
         sources = twisted[np.lexsort((self.room[twisted], self.cost[twisted]))]
         self.sources: list[int] = sources.tolist()
-        self.turn = np.full(len(order), len(order))  # a dart is deleted after its turn
+        self.turn = np.full(darts, darts)  # a dart is deleted after its turn
         self.turn[sources] = np.arange(len(sources))
         self.allowed = graph.target.mask()
         states = graph.n * self.modulus
         self.distance = np.empty(states, graph.cost.dtype)
         self.via, self.seen = np.empty(states, np.int32), np.zeros(states, np.int32)
         self.scans = 0
-        self.work = 10 * len(order)
+        self.work = 10 * darts
 
     def scan(
         self, source: int, repeats: bool, before: Array, after: Array, best: int, goal: Array

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.check import Checkable, package
-from ..core.congruence import Target
+from ..core.congruence import ANY_RESIDUE, Target
 from ..core.errors import NotTotallyUnimodularError, require_method
 from ..core.graphs import EdgeNames, GraphView
 from ..core.numbers import Array, Limits, compact, integers, ratio, spread
@@ -23,8 +23,6 @@ from .markup import is_gml, is_graphml, read_gml, read_graphml
 from .tables import Table, read_edge_list, read_named_data, read_weights
 from .tasks import Options, Task
 from .text import Source
-
-_NO_TARGET = Target.of(1, [0])
 
 
 def load_task(source: Source, options: Options) -> Task:
@@ -121,7 +119,7 @@ def _flow_task(file: GraphFile, options: Options) -> Task:
             source.note(f"{_absent(f'--{role}', role, columns)}. Every {role} is 0")
     view = GraphView(graph)
     network = read_network(
-        view, _gamma(file, options, True), _NO_TARGET, cost, capacity, lower, supply
+        view, _gamma(file, options, True), ANY_RESIDUE, cost, capacity, lower, supply
     )
     floor = ceiling = Limits.of(network.supply)
     anchor = view.n
@@ -199,7 +197,7 @@ def _cut_task(file: GraphFile, options: Options) -> Task:
         found = (v for v in view.names if str(v) == given)
         default = view.names[file.ends[letter]] if file.ends else None
         ends.append(default if given is None else next(found, given))
-    problem = read_cut(view, _gamma(file, options, False), _NO_TARGET, capacity, *ends)
+    problem = read_cut(view, _gamma(file, options, False), ANY_RESIDUE, capacity, *ends)
 
     def run(target: Target, method: str, budget: Budget) -> Result:
         return solve_read_cut(replace(problem, target=target), method, budget, view.names)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..core import numbers
-from ..core.congruence import Target
+from ..core.congruence import ANY_RESIDUE
 from ..core.matrices import Matrix
 from ..core.numbers import Exact, Limits
 from ..program.program import Program
@@ -78,7 +78,7 @@ def read_program_file(source: Source) -> ProgramFile:
     )
     sense = -1 if lp.sense_.name == "kMaximize" else 1
     gamma = np.zeros(len(columns), np.int64)
-    program = Program(matrix, limits[0], limits[1], sense * cost, gamma, Target.of(1, [0]))
+    program = Program(matrix, limits[0], limits[1], sense * cost, gamma, ANY_RESIDUE)
     return ProgramFile(program, scale, sense, numbers.exact(lp.offset_) or 0, rows, columns)
 
 

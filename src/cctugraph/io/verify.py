@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..core.check import Rejected, check
-from ..core.congruence import Target
+from ..core.congruence import ANY_RESIDUE, Target
 from ..core.numbers import Array, Exact, from_ints
 from ..core.result import FORMAT_VERSION, Certificate, Status
 from .fields import number
@@ -75,7 +75,7 @@ def claims(
         return listed
     if document["status"] == Status.INFEASIBLE:
         raise Rejected("the status is infeasible, but not that of every residue")
-    return [*listed, ("any residue", Target.read(1, 0), document)]
+    return [*listed, ("any residue", ANY_RESIDUE, document)]
 
 
 def verify(task: Task, target: Target, claim: Any) -> list[str]:

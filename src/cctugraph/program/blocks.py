@@ -115,13 +115,8 @@ class Core:
     def solve(self, program: Program, start: Array, outcome: Outcome, budget: Budget) -> None:
         """`start` is an optimum of the relaxation, whose cost is convex in the guess."""
         budget.events["core"] += 1
-        rows, centre = program.matrix.rows, dot(self.product, start)
-        lower, upper = (
-            Limits.join(
-                limits.take(slice(rows)), Limits.of(from_ints([0])), limits.take(slice(rows, None))
-            )
-            for limits in (program.lower, program.upper)
-        )
+        centre = dot(self.product, start)
+        fixed = program.with_rows(self.matrix, Limits.of(from_ints([0])))
         share = np.concatenate((self.share, np.zeros(program.matrix.columns, np.int64)))
         floor, ways, distance = dot(program.cost, start), [1, -1], 0
         best = None if outcome.x is None else dot(program.cost, outcome.x)
@@ -129,7 +124,7 @@ class Core:
             for way in ways[: 2 if distance else 1]:
                 shift = times(share, centre + way * distance)
                 guess = replace(
-                    program, matrix=self.matrix, lower=lower.minus(shift), upper=upper.minus(shift)
+                    fixed, lower=fixed.lower.minus(shift), upper=fixed.upper.minus(shift)
                 )
                 inner = Outcome("")
                 solve_graph_block(guess, self.block, inner, budget)

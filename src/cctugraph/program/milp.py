@@ -16,11 +16,11 @@ import numpy as np
 
 from ..core.budget import Budget, OutOfTime, in_background
 from ..core.check import Rejected
-from ..core.congruence import Target, common_divisor
+from ..core.congruence import ANY_RESIDUE, common_divisor
 from ..core.digraph import group
 from ..core.errors import InputError
 from ..core.matrices import Matrix
-from ..core.numbers import Array, Limits, compact, dot, from_ints, magnitude, modulo, times
+from ..core.numbers import Array, Limits, compact, dot, from_ints, magnitude, modulo, signed, times
 from ..core.result import Outcome
 from .program import Program
 
@@ -83,7 +83,7 @@ def _ray(program: Program, budget: Budget) -> Array:
     lower, upper = (Limits(zeros, limits.finite) for limits in (program.lower, program.upper))
     cone = replace(
         program.without_cost(),
-        target=Target.of(1, [0]),
+        target=ANY_RESIDUE,
         matrix=Matrix.blocks([[Matrix.read([program.cost.tolist()])], [program.matrix]]),
         lower=Limits.join(Limits.absent(1), lower),
         upper=Limits.join(Limits.of(np.array([-1])), upper),
@@ -137,8 +137,7 @@ def _highs(
 def _formulate(program: Program) -> dict[str, Any]:
     """Add the row ``gamma.x - m z - sum(start * pick) - extra = 0``, with a pick for each span."""
     matrix, modulus, spans = program.matrix, program.target.modulus, program.target.spans
-    gamma = modulo(program.gamma, modulus)
-    gamma = compact(np.where(2 * gamma > modulus, gamma - modulus, gamma))
+    gamma = compact(signed(modulo(program.gamma, modulus), modulus))
     limits = program.lower, program.upper
     if not fits_doubles(program):
         raise InputError(

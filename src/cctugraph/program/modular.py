@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.budget import Budget, Progress
 from ..core.check import package
-from ..core.congruence import Target, prime_base
+from ..core.congruence import ANY_RESIDUE, Target, prime_base
 from ..core.errors import InputError, NotTotallyUnimodularError, require_method
 from ..core.matrices import Matrix
 from ..core.numbers import Array, compact, integer, modulo, ratio
@@ -36,7 +36,7 @@ def solve_modular(
     """
     budget = Budget(time_limit, rng, executor, progress)
     require_method(method, *METHODS)
-    given, scale = read_program(A, b, 0, Target.of(1, [0]), c)
+    given, scale = read_program(A, b, 0, ANY_RESIDUE, c)
     outcome, inverse, p = Outcome(method), np.zeros((0, 0), object), 1
     with budget.guard():
         basis, p, image, inverse = _change_basis(given.matrix, budget)

@@ -41,6 +41,15 @@ class Program:
         """Weights on the columns, with 0 on the rows."""
         return np.concatenate((np.zeros(self.matrix.rows, np.int64), weights))
 
+    def with_rows(self, matrix: Matrix, limits: Limits) -> "Program":
+        """On a matrix with more rows at the bottom. `limits` bound those on both sides."""
+        rows, columns = slice(self.matrix.rows), slice(self.matrix.rows, None)
+        lower, upper = (
+            Limits.join(own.take(rows), limits, own.take(columns))
+            for own in (self.lower, self.upper)
+        )
+        return replace(self, matrix=matrix, lower=lower, upper=upper)
+
     def without_cost(self) -> "Program":
         return replace(self, cost=np.zeros(len(self.cost), np.int64))
 

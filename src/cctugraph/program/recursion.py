@@ -154,11 +154,7 @@ class _Step:
     def _relaxations(self) -> dict[Cell, Array]:
         """A point of the relaxation in each cell of the narrowed domain."""
         program, rows = self.program, self.program.matrix.rows
-        lower, upper = (
-            Limits.join(limits.take(slice(rows)), Limits.absent(3), limits.take(slice(rows, None)))
-            for limits in (program.lower, program.upper)
-        )
-        extended = replace(program, matrix=self.split.extended, lower=lower, upper=upper)
+        extended = program.with_rows(self.split.extended, Limits.absent(3))
         tableau = Tableau(extended, self.budget)
         if not tableau.repair() or lattice_forbids(
             extended, tableau, tableau.lower == tableau.upper

@@ -8,15 +8,13 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.check import Rejected
-from ..core.congruence import Target, common_divisor, solve_congruence
+from ..core.congruence import ANY_RESIDUE, Target, common_divisor, solve_congruence
 from ..core.errors import InputError
 from ..core.numbers import Array, Limits, compact, dot, from_ints, modulo, times
 from ..tu.violator import tree_or_error
 from .program import Program, divide_rows, read_program, read_vector
 from .shortening import shorten
 from .tableau import Tableau
-
-_ANY_RESIDUE = Target.of(1, [0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,7 @@ def elementary_decomposition(A: Any, b: Any, x0: Any, y: Any) -> list[tuple[int,
     Each vector has product -1, 0 or 1 with every row that keeps `A` totally unimodular. Any
     smaller multipliers also lead from `x0` to a solution.
     """
-    program = _read(A, b, 0, _ANY_RESIDUE)
+    program = _read(A, b, 0, ANY_RESIDUE)
     return _elementary(program, _point(program, x0, "x0"), _point(program, y, "y"))
 
 
@@ -47,7 +45,7 @@ def nearby_solution(
     more than `y`.
     """
     program = _read(A, b, gamma, Target.read(modulus, residue))
-    start = _point(replace(program, target=_ANY_RESIDUE), x0, "x0")
+    start = _point(replace(program, target=ANY_RESIDUE), x0, "x0")
     return _nearby(program, start, _point(program, y, "y"))
 
 
@@ -78,8 +76,8 @@ def flat_direction(
         deep[row] = compact(tableau.x + away)  # at least m - |R| below the row's bound
 
     # Start with no rows. Proximity to a deep point brings in one more, and keeps the others.
-    need = next(iter(target.minus(dot(program.gamma, start)).divided(divisor))) * divisor
-    steps = solve_congruence(modulo(program.gamma, target.modulus).tolist(), need, target.modulus)
+    need = target.minus(dot(program.gamma, start))
+    steps = solve_congruence(modulo(program.gamma, target.modulus).tolist(), need)
     x = compact(start + from_ints(steps))
     for row, point in deep.items():
         if dot(matrix.row_vector(row), x) > program.upper.values[row]:

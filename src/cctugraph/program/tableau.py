@@ -196,19 +196,7 @@ def _descend(
     return -1
 
 
-@kernel
-def _minimise(
-    table: Array,
-    basic: Array,
-    nonbasic: Array,
-    lower: Array,
-    upper: Array,
-    value: Array,
-    weights: Array,
-    endless: int,
-    stop: Array,
-) -> int:
-    return _descend(table, basic, nonbasic, lower, upper, value, weights, endless, stop)
+_minimise = kernel(_descend)  # `_repair` can call only the helper
 
 
 @kernel
