@@ -61,15 +61,22 @@ def startup():
             row(name, show(seconds), f"{seconds / unit:.1f}")
 
 
+def _boundary(edges, members):
+    return sum((u in members) != (v in members) for u, v in edges)
+
+
 def workers():
     from distributed import Client, LocalCluster
 
     table("Two workers against one", "work", "one thread", "two threads", "two Dask processes")
     torus = partial(cctugraph.min_cut, igraph.Graph.Lattice([11, 11]))
+    boundary = partial(_boundary, igraph.Graph.Lattice([3, 4]).get_edgelist())
+    submodular = partial(cctugraph.minimize_submodular, boundary, 12, modulus=3, residue=2)
     flow = prepare(f.flow_random(10_000))
     calls = {
         "evaluation points": partial(prepare(f.flow_bottleneck(60)), method="determinant", rng=0),
         "enumeration pairs": partial(torus, modulus=5, residue=2, method="enumeration"),
+        "pairs, for a Python function": partial(submodular, method="enumeration"),
         "residues": partial(cctugraph.each_residue, flow, modulus=8),
     }
     with (

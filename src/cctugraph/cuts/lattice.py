@@ -1,8 +1,10 @@
 """A submodular function on the sets that respect some implications. Sets are bit masks."""
 
+import pickle
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from .minnorm import minimum_norm_base
 SetFunction = Callable[[frozenset[int]], Any]
 
 _ROUNDING = Fraction(1, 10**9)  # the relative noise forgiven in a function that returns floats
+_PAIRS_A_TASK = 8
 
 
 class Minimum(NamedTuple):
@@ -54,6 +57,7 @@ class Lattice:
         for high, low in reversed(pairs):
             self.implying[low] |= self.implying[high]
         self._function, self._budget, self._inexact = function, budget, False
+        self._given = function, n, premise, conclusion
         self.value = lru_cache(maxsize=2**16)(self._call)
 
     def indicator(self, mask: int) -> Array:
@@ -94,6 +98,18 @@ class Lattice:
             raise InputError("function is not submodular: its values contradict one of its bases")
         return Minimum(value, members, dict(zip(free, base, strict=True)))
 
+    @cached_property
+    def has_workers(self) -> bool:
+        return _can_send(self._function, self._budget.executor)
+
+    def minima(self, pairs: list[tuple[int, int]]) -> list[Minimum]:
+        """The minimum for each pair of `inside` and `outside`, found on the executor."""
+        tasks = (
+            (self._given, self._inexact, pairs[first : first + _PAIRS_A_TASK])
+            for first in range(0, len(pairs), _PAIRS_A_TASK)
+        )
+        return [least for part in self._budget.map(_minima, tasks) for least in part]
+
     def _call(self, mask: int) -> Exact:
         self._budget.check()
         members = frozenset(element for b in bits(mask) for element in self._elements[b])
@@ -102,3 +118,24 @@ class Lattice:
             raise InputError(f"function({sorted(members)}) is {given!r}, not a finite number")
         self._inexact |= isinstance(given, float | np.floating)
         return value
+
+
+def _minima(
+    given: tuple[SetFunction, int, Array, Array],
+    inexact: bool,
+    pairs: list[tuple[int, int]],
+    budget: Budget,
+) -> list[Minimum]:
+    function, n, premise, conclusion = given
+    lattice = Lattice(function, n, premise.copy(), conclusion.copy(), budget)  # may be read-only
+    lattice._inexact = inexact
+    return [lattice.minimum(*pair) for pair in pairs]
+
+
+def _can_send(function: SetFunction, executor: Executor | None) -> bool:
+    if isinstance(executor, ProcessPoolExecutor):
+        try:
+            pickle.dumps(function)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return False
+    return executor is not None

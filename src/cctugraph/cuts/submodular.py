@@ -21,6 +21,7 @@ from .engines import pair_count, read_target
 from .lattice import Lattice, Minimum, SetFunction
 
 _MOST_RESIDUES = 4096
+_MOST_AHEAD = 128  # nodes that the workers minimise before their turn
 
 
 def minimize_submodular(
@@ -103,13 +104,17 @@ class _Tree:
         """Says if it finished within the given number of minimisations."""
         clock = itertools.count(0, -1)
         heap: list[tuple[Any, int, _Node]] = [(-math.inf, 0, _Node(0, 0))]
+        known: dict[int, Minimum] = {}
+        visited = 0
         while heap and heap[0][0] < self.best:
-            if (most_nodes := most_nodes - 1) < 0:
+            if (visited := visited + 1) > most_nodes:
                 return False
-            bound, _, node = heapq.heappop(heap)
+            if enumerating and heap[0][1] not in known and self.lattice.has_workers:
+                self._look_ahead(heap, known, min(_MOST_AHEAD, visited - len(known)))
+            bound, serial, node = heapq.heappop(heap)
             if bound > -math.inf:
                 self.outcome.bound = bound
-            least = self.lattice.minimum(node.inside, node.outside)
+            least = known.pop(serial, None) or self.lattice.minimum(node.inside, node.outside)
             if least.value >= self.best:
                 continue
             need = self.target.minus(
@@ -128,6 +133,17 @@ class _Tree:
                     heap, (max(bound, least.value + abs(least.base[b])), next(clock), child)
                 )
         return True
+
+    def _look_ahead(
+        self, heap: list[tuple[Any, int, _Node]], known: dict[int, Minimum], count: int
+    ) -> None:
+        """Minimise at the next nodes. The order of the visits stays, and so does the result."""
+        if count < 2:
+            return
+        waiting = (entry for entry in heap if entry[1] not in known)
+        ahead = [entry for entry in heapq.nsmallest(count, waiting) if entry[0] < self.best]
+        minima = self.lattice.minima([(node.inside, node.outside) for _, _, node in ahead])
+        known.update(zip((serial for _, serial, _ in ahead), minima, strict=True))
 
     def _gap(self, least: Minimum, free: list[int], need: Target) -> Exact | float:
         """A lower bound on the extra cost: a knapsack over the residues, priced by the base."""
