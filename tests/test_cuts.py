@@ -42,11 +42,18 @@ def some_ends(rng, n):
     return [v if rng.random() < 0.4 else None for v in ends]
 
 
+class _NoKernel:
+    def __call__(self, *_):
+        return None
+
+    prepare = __call__
+
+
 @pytest.fixture(params=["as shipped", "no probes", "early handover"])
 def setting(request, monkeypatch):
     """Small problems end at the probes, unless those are switched off."""
     if request.param != "as shipped":
-        monkeypatch.setattr(flips, "probe", lambda *_: None)
+        monkeypatch.setattr(flips, "probe", _NoKernel())
         monkeypatch.setattr(engines._State, "work", 0, raising=False)
     if request.param == "early handover":
         monkeypatch.setattr(engines, "_FIRST_WORK", 1)

@@ -1,5 +1,6 @@
 """Limits, interrupts, workers and installations. The waits here guard against hangs, not speed."""
 
+import itertools
 import json
 import os
 import pty
@@ -9,6 +10,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -19,11 +21,14 @@ import pytest
 from distributed import Client, LocalCluster
 
 import cctugraph
+from cctugraph.core.budget import OutOfTime
+from cctugraph.core.jit import Kernel
 
 import endless
 import families
 import tied_families
-from harness import prepare
+import tu_families as tu
+from harness import matrix_arguments, prepare
 from oracles import EXAMPLES
 
 COMMAND = [sys.executable, "-m", "cctugraph"]
@@ -70,6 +75,95 @@ def test_a_stopped_run_keeps_its_solution_and_bound():
     assert any(kept)
 
 
+@pytest.mark.parametrize("stop", ["time limit", "Ctrl-C"])
+def test_a_run_stops_while_a_kernel_compiles(stop, monkeypatch):
+    solve, release, compiled = prepare(families.flow_random(20)), threading.Event(), []
+    optimum, simplex = solve().objective, cctugraph.flow.simplex
+
+    def compile_slowly(signature):
+        if stop == "Ctrl-C":
+            os.kill(os.getpid(), signal.SIGINT)
+        release.wait(60)
+        compiled.append(signature)
+
+    with monkeypatch.context() as patch:
+        for kernel in (k for k in vars(simplex).values() if isinstance(k, Kernel)):
+            patch.setattr(kernel, "_ready", False)
+            patch.setattr(kernel.compiled, "compile", compile_slowly)
+        try:
+            result = solve(time_limit=1 if stop == "time limit" else None)
+        except KeyboardInterrupt as caught:
+            result = caught.result
+        assert result.status == "limit" and not compiled and cctugraph.core.jit.is_compiling()
+        release.set()
+        while cctugraph.core.jit.is_compiling():
+            time.sleep(0.01)
+    assert compiled and solve().objective == optimum
+
+
+def _over_a_sum():
+    model = tu.program(tu.scramble(tu.three_sums(2, 40, 1), 1), seed=1, twists=2)
+    return partial(cctugraph.solve, **matrix_arguments(model))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: prepare(families.flow_twisted(40)),
+        lambda: prepare(families.pit(400)),
+        lambda: prepare(families.clusters(60)),
+        _over_a_sum,
+    ],
+)
+def test_a_stop_at_any_kernel_leaves_a_sound_result(make, monkeypatch):
+    """Any call of a kernel may be its first, where the clock can run out."""
+    solve, call = make(), Kernel.__call__
+    optimum = solve().objective
+    assert optimum is not None
+
+    def stopping(kernel, *args):
+        if next(countdown) == 0:
+            raise OutOfTime
+        return call(kernel, *args)
+
+    monkeypatch.setattr(Kernel, "__call__", stopping)
+    for calls in range(60):
+        countdown = itertools.count(calls, -1)
+        result = solve()
+        assert result.status == "limit" or (calls and result.objective == optimum)
+        assert result.bound is None or result.bound <= optimum
+        assert result.objective is None or result.objective >= optimum
+
+
+def ring_boundary(members):
+    return sum((v in members) != ((v + 1) % 7 in members) for v in range(7))
+
+
+enumerate_sets = partial(
+    cctugraph.minimize_submodular,
+    n=7,
+    modulus=3,
+    residue=2,
+    implications=[(0, 3)],
+    method="enumeration",
+)
+
+
+def test_workers_minimise_a_submodular_function():
+    threads = set()
+
+    def local(members):
+        threads.add(threading.current_thread().name)
+        return ring_boundary(members)
+
+    expected = enumerate_sets(local).to_dict()
+    assert expected["objective"] == 2 and len(threads) == 1
+    with ThreadPoolExecutor(2) as pool:
+        assert enumerate_sets(local, executor=pool).to_dict() == expected and len(threads) > 1
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # it cannot pickle this function
+        assert enumerate_sets(local, executor=pool).to_dict() == expected
+
+
 def shared_work():
     """Evaluation points, enumeration pairs and residues."""
     grid = igraph.Graph.Lattice([7, 7], circular=False)
@@ -84,6 +178,7 @@ def shared_work():
             rng=1,
         ),
         partial(cctugraph.min_cut, grid, gamma=gamma, modulus=4, residue=2, method="enumeration"),
+        partial(enumerate_sets, ring_boundary),
     ]
 
     def results(executor):

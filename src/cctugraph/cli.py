@@ -38,8 +38,19 @@ def script() -> NoReturn:
     """The installed command. Collecting numba's many objects would take a third of a short run."""
     gc.set_threshold(200_000)
     status = main()
+    if status == INTERRUPTED:
+        _abandon_compilation(status)
     gc.freeze()
     sys.exit(status)
+
+
+def _abandon_compilation(status: int) -> None:
+    """An ordinary exit would wait for the compiler's thread."""
+    jit = sys.modules.get(f"{__package__}.core.jit")
+    if jit is not None and jit.is_compiling():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,7 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core.budget import Budget, in_background
+from ..core.background import in_background
+from ..core.budget import Budget
 from ..core.errors import TooLargeError
 from ..core.numbers import Array
 

@@ -1,7 +1,6 @@
 """The clock, Ctrl-C, progress reports, randomness and workers of one solver call."""
 
 import numbers
-import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
@@ -13,13 +12,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .background import POLL, in_background
 from .errors import InputError
-from .jit import Kernel, is_wide
+from .jit import Kernel, is_wide, while_compiling
 
 T = TypeVar("T")
 
 ERROR_BOUND = 1e-9
-_POLL = 0.05  # seconds between looks at the clock while another thread works
 _INLINE_WORK = 10**7  # steps that a kernel may take on the caller's thread
 _WIDE_SLOWDOWN = 200
 _TASKS_AHEAD = 64
@@ -86,7 +85,7 @@ class Budget:
             raise OutOfTime
 
     def _report(self) -> None:
-        if self._progress is not None and (now := time.monotonic()) - self._reported >= 2 * _POLL:
+        if self._progress is not None and (now := time.monotonic()) - self._reported >= 2 * POLL:
             self._reported = now
             self._progress(Progress(*self._stage, now - self.started))
 
@@ -97,6 +96,7 @@ class Budget:
     @contextmanager
     def guard(self) -> Iterator[None]:
         """End the block quietly at the time limit or at Ctrl-C."""
+        token = while_compiling.set(self.check)
         try:
             yield
         except OutOfTime:
@@ -104,6 +104,8 @@ class Budget:
         except KeyboardInterrupt:
             self._stop[0] = 1
             self.interrupted = True
+        finally:
+            while_compiling.reset(token)
 
     def error_allowance(self) -> float:
         """The error that the next random test may have. All allowances sum to `ERROR_BOUND`."""
@@ -117,18 +119,18 @@ class Budget:
         """
         self.check()
         args = (*args, self._stop)
+        kernel.prepare(args, self.check)
         if work * (_WIDE_SLOWDOWN if is_wide(args) else 1) < _INLINE_WORK:
             value = kernel(*args)
             if self._stop[0]:
                 raise OutOfTime
             return value
-        kernel.prepare(args)
         return self.wait(in_background(kernel, *args), join=True)
 
     def wait(self, future: "futures.Future[T]", join: bool = False) -> T:
         """The future's value. With `join`, a stopped task may finish its writes first."""
         try:
-            while not futures.wait([future], _POLL).done:
+            while not futures.wait([future], POLL).done:
                 self.check()
             self._report()
             if self._stop[0]:
@@ -178,16 +180,3 @@ class Budget:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Budget, (max(0.0, self.remaining),)  # another machine has another clock
-
-
-def in_background(function: Callable[..., T], *args: Any) -> "futures.Future[T]":
-    future: futures.Future[T] = futures.Future()
-
-    def work() -> None:
-        try:
-            future.set_result(function(*args))
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, name="cctugraph").start()
-    return future

@@ -3,15 +3,31 @@
 numba's cache watches only a kernel's own file, so a kernel and its helpers share a file.
 """
 
+import os
+import threading
 from collections.abc import Callable
+from concurrent import futures
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from .background import POLL, in_background
+
 F = TypeVar("F", bound=Callable[..., Any])
 _FUSED = {"contract", "nsz"}
+
+while_compiling: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
+_compiler = threading.Lock()
+
+if hasattr(os, "register_at_fork"):  # or a child would inherit numba's lock, held for ever
+    os.register_at_fork(
+        before=_compiler.acquire,
+        after_in_parent=_compiler.release,
+        after_in_child=_compiler.release,
+    )
 
 
 class Kernel:
@@ -25,14 +41,36 @@ class Kernel:
             self.compiled = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no writable cache directory
             self.compiled = numba.njit(**options)(function)
+        self._ready = self.compiled is function  # under NUMBA_DISABLE_JIT
 
     def __call__(self, *args: Any) -> Any:
-        return self.function(*args) if is_wide(args) else self.compiled(*args)
+        if is_wide(args):
+            return self.function(*args)
+        if not self._ready:
+            self.prepare(args, while_compiling.get())
+        return self.compiled(*args)
 
-    def prepare(self, args: tuple[Any, ...]) -> None:
-        """Compile or load now, so that Ctrl-C can reach the compiler."""
-        if not is_wide(args) and not getattr(self.compiled, "signatures", True):
-            self.compiled.compile(tuple(numba.typeof(arg) for arg in args))
+    def prepare(self, args: tuple[Any, ...], check: Callable[[], None]) -> None:
+        """Compile or load on another thread, and call `check` meanwhile. It may raise.
+
+        The compiler watches no clock, and its callbacks swallow Ctrl-C. It goes on when the caller
+        stops waiting, or else runs with a short time limit would never fill the cache.
+        """
+        if self._ready or is_wide(args):
+            return
+        job = in_background(self._compile, tuple(map(numba.typeof, args)))
+        while not futures.wait([job], POLL).done:
+            check()
+        job.result()
+        self._ready = True
+
+    def _compile(self, signature: tuple[Any, ...]) -> None:
+        with _compiler:
+            self.compiled.compile(signature)
+
+
+def is_compiling() -> bool:
+    return _compiler.locked()
 
 
 def is_wide(args: tuple[Any, ...]) -> bool:

@@ -12,7 +12,6 @@ from ..core import numbers
 from ..core.budget import Budget, Progress
 from ..core.check import LinearModel, package
 from ..core.congruence import Target
-from ..core.digraph import components
 from ..core.errors import InputError
 from ..core.graphs import BOUND, CAPACITY, COST, Data, Graph, GraphView
 from ..core.numbers import Array, Limits, compact, total
@@ -95,11 +94,13 @@ def min_tree_cuts(
     and each pair (v, w) of `arcs` asks ``x[v] - x[w] <= bound``. `gamma` is on the vertices.
     ``result.sets`` is the family as a chain, largest first.
     """
+    import igraph
+
     budget = Budget(time_limit, rng, executor, progress)
     target = read_target(method, modulus, residue)
     view = GraphView(tree, "tree")
     view.require_directed("a tree cut problem")
-    if len(view.tail) != view.n - 1 or components(view.n, view.tail, view.head).any():
+    if not igraph.Graph(view.n, np.column_stack((view.tail, view.head)).tolist()).is_tree():
         raise InputError(
             f"tree is not a tree: it has {view.n} vertices and {len(view.tail)} arcs"
             + (", and is not connected" if len(view.tail) == view.n - 1 else "")

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.budget import Budget, OutOfTime, in_background
+from ..core.background import in_background
+from ..core.budget import Budget, OutOfTime
 from ..core.check import Rejected
 from ..core.congruence import ANY_RESIDUE, common_divisor
 from ..core.digraph import group
