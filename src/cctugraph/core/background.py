@@ -7,8 +7,6 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-POLL = 0.05  # seconds between looks at the clock while another thread works
-
 
 def in_background(function: Callable[..., T], *args: Any) -> "futures.Future[T]":
     future: futures.Future[T] = futures.Future()

@@ -12,13 +12,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .background import POLL, in_background
+from .background import in_background
 from .errors import InputError
-from .jit import Kernel, is_wide, while_compiling
+from .jit import Kernel, is_wide, wait_for_compiler
 
 T = TypeVar("T")
 
 ERROR_BOUND = 1e-9
+_POLL = 0.05  # seconds between looks at the clock while another thread works
 _INLINE_WORK = 10**7  # steps that a kernel may take on the caller's thread
 _WIDE_SLOWDOWN = 200
 _TASKS_AHEAD = 64
@@ -85,7 +86,7 @@ class Budget:
             raise OutOfTime
 
     def _report(self) -> None:
-        if self._progress is not None and (now := time.monotonic()) - self._reported >= 2 * POLL:
+        if self._progress is not None and (now := time.monotonic()) - self._reported >= 2 * _POLL:
             self._reported = now
             self._progress(Progress(*self._stage, now - self.started))
 
@@ -96,7 +97,7 @@ class Budget:
     @contextmanager
     def guard(self) -> Iterator[None]:
         """End the block quietly at the time limit or at Ctrl-C."""
-        token = while_compiling.set(self.check)
+        token = wait_for_compiler.set(self.wait)
         try:
             yield
         except OutOfTime:
@@ -105,7 +106,7 @@ class Budget:
             self._stop[0] = 1
             self.interrupted = True
         finally:
-            while_compiling.reset(token)
+            wait_for_compiler.reset(token)
 
     def error_allowance(self) -> float:
         """The error that the next random test may have. All allowances sum to `ERROR_BOUND`."""
@@ -119,7 +120,7 @@ class Budget:
         """
         self.check()
         args = (*args, self._stop)
-        kernel.prepare(args, self.check)
+        kernel.prepare(args, self.wait)
         if work * (_WIDE_SLOWDOWN if is_wide(args) else 1) < _INLINE_WORK:
             value = kernel(*args)
             if self._stop[0]:
@@ -130,7 +131,7 @@ class Budget:
     def wait(self, future: "futures.Future[T]", join: bool = False) -> T:
         """The future's value. With `join`, a stopped task may finish its writes first."""
         try:
-            while not futures.wait([future], POLL).done:
+            while not futures.wait([future], _POLL).done:
                 self.check()
             self._report()
             if self._stop[0]:

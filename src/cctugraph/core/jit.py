@@ -6,7 +6,7 @@ numba's cache watches only a kernel's own file, so a kernel and its helpers shar
 import os
 import threading
 from collections.abc import Callable
-from concurrent import futures
+from concurrent.futures import Future
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
@@ -14,12 +14,13 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from .background import POLL, in_background
+from .background import in_background
 
 F = TypeVar("F", bound=Callable[..., Any])
+Wait = Callable[[Future[None]], None]
 _FUSED = {"contract", "nsz"}
 
-while_compiling: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
+wait_for_compiler: ContextVar[Wait] = ContextVar("wait", default=Future.result)
 _compiler = threading.Lock()
 
 if hasattr(os, "register_at_fork"):  # or a child would inherit numba's lock, held for ever
@@ -47,21 +48,18 @@ class Kernel:
         if is_wide(args):
             return self.function(*args)
         if not self._ready:
-            self.prepare(args, while_compiling.get())
+            self.prepare(args, wait_for_compiler.get())
         return self.compiled(*args)
 
-    def prepare(self, args: tuple[Any, ...], check: Callable[[], None]) -> None:
-        """Compile or load on another thread, and call `check` meanwhile. It may raise.
+    def prepare(self, args: tuple[Any, ...], wait: Wait) -> None:
+        """Compile or load on another thread, and `wait` for that. The wait may raise.
 
         The compiler watches no clock, and its callbacks swallow Ctrl-C. It goes on when the caller
         stops waiting, or else runs with a short time limit would never fill the cache.
         """
         if self._ready or is_wide(args):
             return
-        job = in_background(self._compile, tuple(map(numba.typeof, args)))
-        while not futures.wait([job], POLL).done:
-            check()
-        job.result()
+        wait(in_background(self._compile, tuple(map(numba.typeof, args))))
         self._ready = True
 
     def _compile(self, signature: tuple[Any, ...]) -> None:

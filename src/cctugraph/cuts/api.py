@@ -94,13 +94,13 @@ def min_tree_cuts(
     and each pair (v, w) of `arcs` asks ``x[v] - x[w] <= bound``. `gamma` is on the vertices.
     ``result.sets`` is the family as a chain, largest first.
     """
-    import igraph
+    from ..flow.reductions import digraph  # it imports igraph, which the command line can spare
 
     budget = Budget(time_limit, rng, executor, progress)
     target = read_target(method, modulus, residue)
     view = GraphView(tree, "tree")
     view.require_directed("a tree cut problem")
-    if not igraph.Graph(view.n, np.column_stack((view.tail, view.head)).tolist()).is_tree():
+    if not digraph(view.n, view.tail, view.head).is_tree(mode="all"):
         raise InputError(
             f"tree is not a tree: it has {view.n} vertices and {len(view.tail)} arcs"
             + (", and is not connected" if len(view.tail) == view.n - 1 else "")
