@@ -5,8 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from cctugraph.cli import main
-from cctugraph.core import jit
 from cctugraph.core.budget import Budget
+from cctugraph.kernels import jit
 
 settings.register_profile(
     "quick",

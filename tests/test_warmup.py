@@ -10,7 +10,7 @@ import pytest
 
 import cctugraph
 from cctugraph import warmup
-from cctugraph.core import interpreter, jit, machine
+from cctugraph.kernels import interpreter, jit, machine
 
 from oracles import EXAMPLES
 from suites.first_run import COMMANDS
@@ -117,7 +117,7 @@ pytestmark = pytest.mark.timeout(900)  # on an empty cache, this compiles everyt
 def test_the_samples_reach_every_kernel(record):
     calls, _, reports = record
     missed = [kernel.name for kernel in kernels() if not calls[kernel]]
-    assert not missed, f"add a sample to cctugraph/warmup/samples.py for: {', '.join(missed)}"
+    assert not missed, f"add a sample to cctugraph/warmup/samples/ for: {', '.join(missed)}"
     fractions = [report.fraction for report in reports]
     assert fractions == sorted(fractions) and fractions[0] < fractions[-1]
 
@@ -129,7 +129,7 @@ def test_each_kernel_has_one_outcome(record):
 def test_the_interpreter_knows_all_that_kernels_call():
     kernels()
     gaps = [gap for gap in interpreter.gaps() if gap.startswith("cctugraph.")]
-    assert not gaps, "\n".join(["add these to the tables in cctugraph/core/machine.py:", *gaps])
+    assert not gaps, "\n".join(["add these to the tables in cctugraph/kernels/machine.py:", *gaps])
 
 
 @pytest.mark.parametrize("command", [c for c in COMMANDS if not c.startswith("verify")])

@@ -11,7 +11,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "core.budget": ["Progress"],
-    "core.allowed": ["AnyBut", "AnyOf"],
+    "groups.allowed": ["AnyBut", "AnyOf"],
     "core.errors": [
         "InputError",
         "InputWarning",
@@ -20,10 +20,11 @@ _EXPORTS = {
         "TooLargeError",
     ],
     "core.result": ["Certificate", "Result", "Status"],
-    "core.residues": ["each_residue"],
+    "groups.residues": ["each_residue"],
     "flow.api": ["min_cost_circulation", "min_cost_flow"],
     "flow.algebraic.exact_length": ["exact_length_circulation", "exact_matching"],
-    "cuts.api": ["min_cost_potential", "min_cut", "min_tree_cuts"],
+    "cuts.api": ["min_cut"],
+    "potentials.api": ["min_cost_potential", "min_tree_cuts"],
     "cuts.submodular.api": ["minimize_submodular"],
     "tu.api": ["decompose", "is_totally_unimodular", "network_representation"],
     "tu.tree": ["Decomposition", "NetworkRepresentation"],
@@ -85,7 +86,6 @@ __all__ = [
 if TYPE_CHECKING:
     from .adapters.pulp_solver import PulpSolver as PulpSolver
     from .adapters.scipy_milp import milp
-    from .core.allowed import AnyBut, AnyOf
     from .core.budget import Progress
     from .core.errors import (
         InputError,
@@ -94,18 +94,20 @@ if TYPE_CHECKING:
         NotTotallyUnimodularError,
         TooLargeError,
     )
-    from .core.residues import each_residue
     from .core.result import Certificate, Result, Status
-    from .cuts.api import min_cost_potential, min_cut, min_tree_cuts
+    from .cuts.api import min_cut
     from .cuts.submodular.api import minimize_submodular
     from .flow.algebraic.exact_length import exact_length_circulation, exact_matching
     from .flow.api import min_cost_circulation, min_cost_flow
+    from .groups.allowed import AnyBut, AnyOf
+    from .groups.residues import each_residue
     from .io.graph_api import read_graph
     from .io.program_api import solve_file
     from .plot import plot_cut as plot_cut
     from .plot import plot_decomposition as plot_decomposition
     from .plot import plot_flow as plot_flow
     from .plot import plot_residues as plot_residues
+    from .potentials.api import min_cost_potential, min_tree_cuts
     from .program.api import solve
     from .program.modular import solve_modular, to_modular
     from .program.paper.structure import (

@@ -13,9 +13,9 @@ from cctugraph.algebra.elimination import centred
 from cctugraph.algebra.interpolation import interpolate
 from cctugraph.algebra.pencil import Pencil, Terms
 from cctugraph.core.budget import Budget
-from cctugraph.core.groups import Group
 from cctugraph.flow import correction
 from cctugraph.flow.algebraic import reductions
+from cctugraph.groups.group import Group
 
 import families
 from families import tied

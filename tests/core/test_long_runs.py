@@ -22,7 +22,7 @@ from distributed import Client, LocalCluster
 
 import cctugraph
 from cctugraph.core.budget import OutOfTime
-from cctugraph.core.jit import Kernel
+from cctugraph.kernels.jit import Kernel
 
 import endless
 import families
@@ -94,9 +94,9 @@ def test_a_run_stops_while_a_kernel_compiles(stop, monkeypatch):
             result = solve(time_limit=1 if stop == "time limit" else None)
         except KeyboardInterrupt as caught:
             result = caught.result
-        assert result.status == "limit" and not compiled and cctugraph.core.jit.is_compiling()
+        assert result.status == "limit" and not compiled and cctugraph.kernels.jit.is_compiling()
         release.set()
-        while cctugraph.core.jit.is_compiling():
+        while cctugraph.kernels.jit.is_compiling():
             time.sleep(0.01)
     assert compiled and solve().objective == optimum
 
@@ -313,7 +313,7 @@ def test_an_installation_with_nowhere_to_write(tmp_path):
 def _compile_one_kernel(environment, **options):
     script = (
         "import numpy\n"
-        "from cctugraph.core.digraph import group\n"
+        "from cctugraph.network.digraph import group\n"
         "group(numpy.arange(3), 3)\n"
         "assert group.signatures\n"
     )

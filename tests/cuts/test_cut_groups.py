@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cctugraph import InputError, min_cut, minimize_submodular
-from cctugraph.core.allowed import AnyBut
+from cctugraph.groups.allowed import AnyBut
 
 from oracles import assert_answer, grid, incidence, least_in_group, random_cut_graph, some_group
 

@@ -13,8 +13,6 @@ import numpy as np
 import pytest
 
 from cctugraph import min_cost_potential, min_cut
-from cctugraph.core import frontier
-from cctugraph.core.allowed import read_congruence
 from cctugraph.core.budget import Budget, OutOfTime
 from cctugraph.core.graphs import GraphView
 from cctugraph.cuts import mincut
@@ -22,6 +20,8 @@ from cctugraph.cuts.api import read_cut, solve_read_cut
 from cctugraph.cuts.engines import attempts, contraction, levels, node, solver
 from cctugraph.cuts.engines.node import Report, Verdict
 from cctugraph.cuts.engines.search import finders, packing, pieces, quotient
+from cctugraph.groups.allowed import read_congruence
+from cctugraph.search import frontier
 
 import families
 from counting import CountingBudget

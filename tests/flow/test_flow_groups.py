@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from cctugraph import TooLargeError, min_cost_circulation, min_cost_flow
-from cctugraph.core import frontier
 from cctugraph.flow import correction, reduction
+from cctugraph.search import frontier
 
 from oracles import (
     all_flows,

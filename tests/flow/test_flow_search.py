@@ -7,9 +7,7 @@ import numpy as np
 import pytest
 
 from cctugraph import min_cost_flow
-from cctugraph.core import frontier
 from cctugraph.core.budget import Budget, OutOfTime
-from cctugraph.core.congruence import Target
 from cctugraph.flow import correction
 from cctugraph.flow.reduction import reduce
 from cctugraph.flow.search import (
@@ -23,6 +21,8 @@ from cctugraph.flow.search import (
 from cctugraph.flow.search.attainable_costs import attainable_costs
 from cctugraph.flow.search.diving import offer_dive
 from cctugraph.flow.search.packing import offer_packing
+from cctugraph.groups.congruence import Target
+from cctugraph.search import frontier
 
 import families
 from harness import prepare

@@ -11,9 +11,9 @@ from cctugraph import (
     nearby_solution,
     solve,
 )
-from cctugraph.core.congruence import Target, first_within
-from cctugraph.core.groups import Group
-from cctugraph.core.products import listed
+from cctugraph.groups.congruence import Target, first_within
+from cctugraph.groups.group import Group
+from cctugraph.groups.products import listed
 from cctugraph.program.paper.shortening import shorten
 
 from families import tu

@@ -14,7 +14,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..core.allowed import Modulus, Residue, read_congruence
 from ..core.budget import Budget
 from ..core.check import package
 from ..core.errors import InputError, require_method
@@ -24,6 +23,7 @@ from ..core.result import Outcome, Result, Status
 from ..flow.api import read_multiples, read_network
 from ..flow.problem import Network
 from ..flow.solver import METHODS, solve_network
+from ..groups.allowed import Modulus, Residue, read_congruence
 
 Flows = dict[Any, dict[Any, Any]]
 

@@ -7,8 +7,8 @@ in loops that compile to vector multiply-adds, and reduced only when one more pr
 
 import numpy as np
 
-from ..core.jit import fused_helper, fused_kernel
 from ..core.numbers import Array
+from ..kernels.jit import fused_helper, fused_kernel
 
 _PANEL = 32
 

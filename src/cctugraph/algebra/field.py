@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.errors import TooLargeError
-from ..core.groups import Group
 from ..core.numbers import Array
+from ..groups.group import Group
 
 # The kernels add products of residues in doubles. Under the first limit 64 products fit between
 # two reductions, and under the second 8, the fewest that the kernels can work with.

@@ -16,8 +16,8 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.errors import MEMORY_LIMIT, require_memory
-from ..core.groups import Group
 from ..core.numbers import Array
+from ..groups.group import Group
 from .elimination import centred, update
 from .interpolation import interpolate
 from .pencil import Pencil, Terms

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.groups import Group
-from ..core.jit import helper, kernel
 from ..core.numbers import Array
+from ..groups.group import Group
+from ..kernels.jit import helper, kernel
 from .elimination import determinants, invert, pfaffians
 from .field import Grid
 

@@ -25,7 +25,7 @@ def script() -> NoReturn:
 
 def _abandon_compilation(status: int) -> None:
     """An ordinary exit would wait for the compiler's thread. All output is flushed by now."""
-    jit = sys.modules.get("cctugraph.core.jit")
+    jit = sys.modules.get("cctugraph.kernels.jit")
     if jit is not None and jit.is_compiling():
         os._exit(status)
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..core.check import LinearModel
 from ..core.errors import InputError, Interrupted
-from ..core.residues import each_residue
 from ..core.result import Result, Status
+from ..groups.residues import each_residue
 from ..io.load import load_task
 from ..io.read.text import read_text
 from ..io.tasks import Options, Task

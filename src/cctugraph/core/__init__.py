@@ -1,1 +1,1 @@
-"""What every solver shares: exact numbers, congruences, budgets, results and their check."""
+"""What every solver shares: exact numbers, budgets, graph input, results and their check."""

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .background import in_background
+from ..kernels.background import in_background
+from ..kernels.jit import Clock, Kernel, NotCompiled, current_clock, is_wide
 from .errors import InputError, TooLargeError
-from .jit import Clock, Kernel, NotCompiled, current_clock, is_wide
 
 T = TypeVar("T")
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from .budget import Budget
-from .congruence import Target
 from .errors import Interrupted
 from .linear_maps import LinearMap
 from .numbers import Array, Exact, Limits, compact, dot, from_ints, modulo, ratio, times
 from .result import Certificate, Outcome, Result, Status
+
+if TYPE_CHECKING:
+    from ..groups.congruence import Target
 
 
 class Rejected(Exception):
@@ -38,7 +40,7 @@ class LinearModel:
     cost: Array
     scale: int
     gamma: Array
-    target: Target
+    target: "Target"
     row_noun: str = "row"
     column_noun: str = "variable"
     multiple_of: Array | None = None  # each variable is a multiple of its entry

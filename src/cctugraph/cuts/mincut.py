@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.best import Best
 from ..core.budget import Budget
 from ..core.check import Rejected
-from ..core.congruence import Target, common_divisor
 from ..core.numbers import Array, Exact, Limits, fit, ratio, sum_by, total
 from ..core.result import Outcome
+from ..groups.congruence import Target, common_divisor
+from ..search.best import Best
 from .engines.graph import SINK, SOURCE, CutGraph, residual
 from .engines.odd_cuts import QUICK_WORK, is_odd_cut, offer_odd_cut
 from .engines.solver import solve_graphs

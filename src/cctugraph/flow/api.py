@@ -5,14 +5,14 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ..core import numbers
-from ..core.allowed import Modulus, Residue, read_congruence
 from ..core.budget import Budget, Progress
 from ..core.check import package
-from ..core.congruence import Target
 from ..core.errors import InputError, require_method
 from ..core.graphs import CAPACITY, COST, LOWER, SUPPLY, Data, EdgeNames, Graph, GraphView, Items
 from ..core.numbers import Array
 from ..core.result import Outcome, Result
+from ..groups.allowed import Modulus, Residue, read_congruence
+from ..groups.congruence import Target
 from .problem import Network
 from .solver import METHODS, solve_network
 

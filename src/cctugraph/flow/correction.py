@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.best import Best
 from ..core.budget import Budget
-from ..core.congruence import Target
 from ..core.numbers import compact, magnitude, modulo, signed, times
 from ..core.result import Outcome
+from ..groups.congruence import Target
+from ..search.best import Best
 from .reduction import reduce
 from .residual import GAMMA, Residual
 from .search.tree import Search

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.digraph import group
-from ..core.group_kernels import add, negate
-from ..core.groups import Group
-from ..core.jit import kernel
 from ..core.numbers import Array, fit, magnitude
+from ..groups.arithmetic import add, negate
+from ..groups.group import Group
+from ..kernels.jit import kernel
+from ..network.digraph import group
 
 _FEW_TWISTS = 8
 

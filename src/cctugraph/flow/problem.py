@@ -6,10 +6,10 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.check import LinearModel
-from ..core.congruence import Target
 from ..core.linear_maps import Incidence
 from ..core.numbers import Array, Limits, compact, total
 from ..core.result import Status
+from ..groups.congruence import Target
 from ..network.balance import outflow
 from ..network.routing import cheapest_flow
 from ..network.simplex import Relaxation

@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
-from ..core.congruence import Target, common_divisor
-from ..core.digraph import group, spanning_forest
-from ..core.jit import helper, kernel
 from ..core.numbers import Array, dot, magnitude, modulo, total
-from ..core.products import Product, product_of
+from ..groups.congruence import Target, common_divisor
+from ..groups.products import Product, product_of
+from ..kernels.jit import helper, kernel
+from ..network.digraph import group, spanning_forest
 from .labels import Forest
 from .residual import BACK, COST, GAMMA, ROOM, Lift, Residual
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.best import Best
-from ..core.congruence import Target
-from ..core.digraph import group, strong_components
 from ..core.numbers import Array, compact, dot, fit, magnitude
+from ..groups.congruence import Target
+from ..network.digraph import group, strong_components
+from ..search.best import Best
 
 ROOM, BACK, COST, GAMMA = 0, 1, 2, 3  # the rows of `values`; each congruence has one for gamma
 

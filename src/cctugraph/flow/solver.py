@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.best import Best
 from ..core.budget import Budget
-from ..core.congruence import common_divisor
-from ..core.digraph import spanning_forest
 from ..core.numbers import Array, compact, dot, modulo, signed, times
 from ..core.result import Certificate, Outcome, Status
+from ..groups.congruence import common_divisor
+from ..network.digraph import spanning_forest
+from ..search.best import Best
 from .correction import correct
 from .labels import Forest
 from .lanes.rules import as_congruences, split_off_lanes

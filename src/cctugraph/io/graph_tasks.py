@@ -9,7 +9,6 @@ import numpy as np
 from ..core.attributes import is_demand
 from ..core.budget import Budget
 from ..core.check import Checkable, package
-from ..core.congruence import ANY_RESIDUE, Target
 from ..core.errors import require_method
 from ..core.graphs import EdgeNames, GraphView, Items
 from ..core.numbers import Array, Limits, compact
@@ -17,6 +16,7 @@ from ..core.result import Outcome, Result
 from ..flow.api import read_network
 from ..flow.problem import Network
 from ..flow.solver import METHODS, solve_network
+from ..groups.congruence import ANY_RESIDUE, Target
 from .graph_data import Roles
 from .read.fields import Column, number
 from .read.graph_formats import read_graph_file

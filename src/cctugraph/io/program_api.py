@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from ..core.allowed import Modulus, Residue, read_congruence
 from ..core.budget import Progress
 from ..core.errors import InputError, InputWarning
 from ..core.numbers import Array, integer
 from ..core.result import Result
+from ..groups.allowed import Modulus, Residue, read_congruence
 from .program_gamma import equal_weights, named_weights, whole_weights
 from .program_task import task_of
 from .read.programs import ProgramFile, read_program_file

@@ -5,10 +5,10 @@ from typing import Any
 
 from ..core.budget import Budget
 from ..core.check import Checkable
-from ..core.congruence import Target
 from ..core.errors import Interrupted, NotTotallyUnimodularError
 from ..core.numbers import Array
 from ..core.result import Result
+from ..groups.congruence import Target
 from ..program.api import solve_read
 from ..program.model.continuous import has_integral_data, has_integral_vertices
 from ..program.solver import ADVICE

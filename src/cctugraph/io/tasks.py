@@ -6,12 +6,12 @@ from typing import Any
 
 from ..core.budget import Budget
 from ..core.check import Checkable
-from ..core.congruence import Target
 from ..core.errors import Interrupted
 from ..core.graphs import PlainGraph
-from ..core.groups import Group
 from ..core.numbers import Array, Exact, ratio
 from ..core.result import Result
+from ..groups.congruence import Target
+from ..groups.group import Group
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import group
-from ..core.jit import helper, kernel
 from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
+from .digraph import group
 
 
 def perfect_matching(n: int, tail: Array, head: Array, budget: Budget) -> Array | None:

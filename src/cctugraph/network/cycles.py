@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import group
-from ..core.jit import kernel
 from ..core.numbers import Array, compact, fit, magnitude
+from ..kernels.jit import kernel
+from .digraph import group
 
 
 def part_of(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import group
-from ..core.jit import helper, kernel
 from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
+from .digraph import group
 
 
 class Roads(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.jit import helper, kernel
 from ..core.numbers import Array, Limits, compact, fit, magnitude, sum_by, total
+from ..kernels.jit import helper, kernel
 from .pseudoflow import Darts, pseudoflow
 from .push_relabel import push_relabel
 

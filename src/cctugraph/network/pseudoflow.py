@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.jit import helper
 from ..core.numbers import Array
+from ..kernels.jit import helper
 
 
 class Darts(NamedTuple):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.jit import helper, kernel
 from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
 from .pseudoflow import Darts
 
 _RELABEL_COST = 12  # steps, beside one for each dart

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.jit import helper, kernel
 from ..core.numbers import Array, Limits, compact, fit, magnitude, total
 from ..core.result import Status
+from ..kernels.jit import helper, kernel
 from .balance import outflow
 from .spanning_tree import NO_ARC, Arcs, Tree, hang, plant, push, renumber, shift, turn, unhang
 

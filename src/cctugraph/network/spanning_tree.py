@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.jit import helper
 from ..core.numbers import Array
+from ..kernels.jit import helper
 
 NO_ARC = -1
 

@@ -5,11 +5,11 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from ..core.allowed import Modulus, Residue
 from ..core.budget import Budget, Progress
 from ..core.check import package
 from ..core.errors import require_method
 from ..core.result import Outcome, Result
+from ..groups.allowed import Modulus, Residue
 from .model.solver import Model
 from .model.wording import Names
 from .problem import Program, read_program

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..core.budget import Budget
-from ..core.congruence import Target, prime_base
 from ..core.errors import InputError
 from ..core.numbers import Array, compact, dot, magnitude
 from ..core.result import Outcome
+from ..groups.congruence import Target, prime_base
 from ..tu.classification import CORE
 from ..tu.tree import Recognised
 from .blocks import Core

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.groups import Group
 from ..core.matrices import Matrix
 from ..core.numbers import Array, Limits, compact, dot, from_ints, times
 from ..core.result import Certificate, Outcome, Status
-from ..cuts.potentials.differences import Differences
-from ..cuts.potentials.solver import solve_differences
 from ..flow.problem import Network
 from ..flow.solver import solve_network
+from ..groups.group import Group
 from ..network.balance import outflow
+from ..potentials.differences import Differences
+from ..potentials.solver import solve_differences
 from ..tu.classification import NETWORK, Block, classify
 from ..tu.network import Digraphs
 from ..tu.reduction import COPY, Reduction

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core.allowed import Modulus, Residue
 from ..core.budget import Budget, Progress
 from ..core.check import package
-from ..core.congruence import ANY_RESIDUE, Target
 from ..core.errors import InputError, NotTotallyUnimodularError, require_method
-from ..core.groups import Group
 from ..core.matrices import Matrix
 from ..core.numbers import Array, compact, from_ints, modulo, ratio
-from ..core.products import product_of
 from ..core.result import Outcome, Result
+from ..groups.allowed import Modulus, Residue
+from ..groups.congruence import ANY_RESIDUE, Target
+from ..groups.group import Group
+from ..groups.products import product_of
 from .problem import read_program
 from .solver import METHODS, solve_program
 

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core import numbers
-from ..core.allowed import Modulus, Residue, is_collection, read_congruence
 from ..core.check import LinearModel
-from ..core.congruence import Target
 from ..core.errors import InputError, require_memory
 from ..core.linear_maps import Entries
 from ..core.matrices import Matrix
 from ..core.numbers import Array, Limits, compact, fit, magnitude
-from ..core.products import Listed, listed, product_of
+from ..groups.allowed import Modulus, Residue, is_collection, read_congruence
+from ..groups.congruence import Target
+from ..groups.products import Listed, listed, product_of
 
 _BYTES_PER_LISTED = 1000
 

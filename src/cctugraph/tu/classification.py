@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import components
 from ..core.matrices import Matrix
 from ..core.numbers import Array, magnitude
+from ..network.digraph import components
 from .network import Digraphs, WrongSigns, as_network, incidence_like
 from .random_pivots import pivots_show_a_two
 from .reduction import Reduction, reduce

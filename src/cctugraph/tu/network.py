@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import group
-from ..core.jit import helper, kernel
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
+from ..network.digraph import group
 from .realisation import realise
 from .reduction import COPY, UNIT, Reduction
 

@@ -6,9 +6,9 @@ Most other matrices soon show a 2, which spares them the full search for a separ
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.jit import kernel
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from ..kernels.jit import kernel
 
 
 def pivots_show_a_two(matrix: Matrix, budget: Budget) -> bool:

@@ -11,10 +11,10 @@ O(rows * entries) plus the pairs of bridges on each column, and far less when sp
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import components, counting_sort, group, renumber
-from ..core.jit import helper, kernel
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
+from ..network.digraph import components, counting_sort, group, renumber
 
 
 def realise(matrix: Matrix, budget: Budget) -> Array | None:

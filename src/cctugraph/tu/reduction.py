@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.digraph import group
-from ..core.jit import kernel
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from ..kernels.jit import kernel
+from ..network.digraph import group
 
 ZERO, UNIT, COPY = 0, 1, 2
 

@@ -16,9 +16,9 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.errors import require_memory
-from ..core.jit import helper, kernel
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
 from .reduction import adjacency
 
 _RANDOM_SEEDS = 24

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.digraph import components
 from ..core.errors import NotTotallyUnimodularError
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from ..network.digraph import components
 from .reduction import adjacency, reduce
 from .submatrices import tree_or_suspects
 from .tree import Decomposition, grow

@@ -1,11 +1,17 @@
 """Fill the cache with every kernel, by solving the small problems in `samples`."""
 
+import pkgutil
 from collections.abc import Callable
+from importlib import import_module
 
-from ..core import jit
-from ..core.background import in_background
 from ..core.budget import Budget, Progress
+from ..kernels import jit
+from ..kernels.background import in_background
+from . import samples
 from .samples import SAMPLES
+
+for _module in pkgutil.iter_modules(samples.__path__):
+    import_module(f"{samples.__name__}.{_module.name}")
 
 
 def fill_cache(progress: Callable[[Progress], object] | None = None) -> int:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.result import Outcome
+from ...search.best import Best
 from .contraction import shrink
 from .enumeration import enumerate_pairs, pair_count
 from .graph import CutGraph

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.digraph import components, strong_components
-from ...core.group_kernels import add, allows
-from ...core.jit import kernel, lean_helper
 from ...core.numbers import Array, sum_by
+from ...groups.arithmetic import add, allows
+from ...kernels.jit import kernel, lean_helper
+from ...network.digraph import components, strong_components
 from ...network.pseudoflow import Darts
+from ...search.best import Best
 from .graph import SINK, SOURCE, CutGraph
 from .moves import TOO_DEAR, WORK, Net, Start, copy_into, move, net_of, new_net, undo
 from .node import Node

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.congruence import Target, prime_base
-from ...core.group_kernels import add, allows
-from ...core.jit import kernel, lean_helper
 from ...core.numbers import Array
+from ...groups.arithmetic import add, allows
+from ...groups.congruence import Target, prime_base
+from ...kernels.jit import kernel, lean_helper
+from ...search.best import Best
 from .moves import (
     CLOCK,
     GAVE_UP,

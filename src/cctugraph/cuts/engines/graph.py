@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.congruence import Target
-from ...core.digraph import group
-from ...core.jit import kernel
 from ...core.numbers import Array, Limits, compact, fit, magnitude, total
+from ...groups.congruence import Target
+from ...kernels.jit import kernel
+from ...network.digraph import group
 from ...network.maxflow import darts_of, maximum_flow, reached
 from ...network.pseudoflow import Darts
+from ...search.best import Best
 
 SOURCE, SINK = 0, 1
 

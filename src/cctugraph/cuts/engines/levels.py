@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ...core.best import Best
+from ...search.best import Best
 from .attempts import Attempts, OutOfPatience
 from .graph import CutGraph
 from .moves import UNLIMITED

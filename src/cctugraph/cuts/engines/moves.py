@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.group_kernels import Goal, add, negate
-from ...core.jit import helper, lean_helper
 from ...core.numbers import Array
+from ...groups.arithmetic import Goal, add, negate
+from ...kernels.jit import helper, lean_helper
 from ...network.pseudoflow import Darts
 
 CLOCK, WORK, LENGTH = 0, 1, 2  # the counters; the last is of the trail

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.digraph import components
 from ...core.numbers import Array, fit
+from ...network.digraph import components
+from ...search.best import Best
 from .graph import SINK, CutGraph
 from .moves import Start
 

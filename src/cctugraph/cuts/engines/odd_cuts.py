@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.numbers import total
+from ...search.best import Best
 from .graph import SINK, SOURCE, CutGraph
 from .node import Node, Report, Verdict
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.congruence import Target
 from ...core.errors import InputError, require_method
 from ...core.result import Outcome
+from ...groups.congruence import Target
+from ...search.best import Best
 from .attempts import Attempts, OutOfPatience
 from .contraction import shrink
 from .enumeration import pinning_size

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import numbers
-from ...core.allowed import Modulus, Residue, read_congruence
 from ...core.budget import Budget, Progress
 from ...core.check import Rejected, package
-from ...core.congruence import Target
 from ...core.errors import InputError
 from ...core.numbers import Array, Exact, from_ints
 from ...core.result import Outcome, Result
+from ...groups.allowed import Modulus, Residue, read_congruence
+from ...groups.congruence import Target
 from ..engines.enumeration import pair_count, pinning_size
 from ..engines.solver import require_engine
 from .lattice import Lattice, Minimum, SetFunction

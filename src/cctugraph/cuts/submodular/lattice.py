@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.digraph import strong_components
 from ...core.errors import InputError
 from ...core.numbers import Array, Exact, exact
+from ...network.digraph import strong_components
 from .minnorm import minimum_norm_base
 
 SetFunction = Callable[[frozenset[int]], Any]

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...algebra import monomials
 from ...algebra.monomials import Monomial
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.errors import TooLargeError
 from ...core.graphs import digraph
 from ...core.numbers import Array
+from ...search.best import Best
 from ..reduction import Reduced, reduce
 from ..search.levels import next_level
 from .determinant import Circulations

@@ -14,8 +14,8 @@ from ...algebra import monomials
 from ...algebra.monomials import Choice, Shape
 from ...algebra.pencil import Terms
 from ...core.budget import Budget
-from ...core.groups import Group
 from ...core.numbers import Array, dot, fit, magnitude, sum_by, total
+from ...groups.group import Group
 from ...network.balance import outflow
 
 

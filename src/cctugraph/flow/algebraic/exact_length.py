@@ -11,14 +11,14 @@ from ...algebra import monomials
 from ...algebra.monomials import Choice
 from ...core.budget import Budget, Progress
 from ...core.check import LinearModel, package
-from ...core.congruence import ANY_RESIDUE, common_divisor
-from ...core.digraph import strong_components
 from ...core.errors import InputError, require_method
 from ...core.graphs import CAPACITY, Data, EdgeNames, Graph, GraphView, digraph
 from ...core.linear_maps import Entries
 from ...core.numbers import Array, Limits, compact, dot, from_ints, integer, magnitude
 from ...core.result import Outcome, Result
+from ...groups.congruence import ANY_RESIDUE, common_divisor
 from ...network.cycles import part_of
+from ...network.digraph import strong_components
 from ...network.simplex import network_simplex
 from ..search.alternating import search_matching
 from ..search.equation import search_equation

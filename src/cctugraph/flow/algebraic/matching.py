@@ -6,8 +6,8 @@ from ...algebra import monomials
 from ...algebra.monomials import Choice, Shape
 from ...algebra.pencil import Terms
 from ...core.budget import Budget
-from ...core.congruence import ANY_RESIDUE
 from ...core.numbers import Array, fit, magnitude, total
+from ...groups.congruence import ANY_RESIDUE
 
 
 def matching_shape(n: int, tail: Array, head: Array, length: Array) -> Shape:

@@ -13,8 +13,8 @@ from ...algebra.monomials import Choice
 from ...core.budget import Budget
 from ...core.errors import require_memory
 from ...core.graphs import GraphView, digraph
-from ...core.groups import Group
 from ...core.numbers import Array, Limits, compact, dot, from_ints, sum_by, total
+from ...groups.group import Group
 from ...network.simplex import network_simplex
 from .matching import find_matching
 

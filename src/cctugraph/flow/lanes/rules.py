@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.congruence import Residues, Target, first_within
-from ...core.digraph import components
 from ...core.errors import TooLargeError
 from ...core.numbers import Array, Limits, compact, fit, from_ints, magnitude, modulo
-from ...core.products import Product, listed, product_of
+from ...groups.congruence import Residues, Target, first_within
+from ...groups.products import Product, listed, product_of
 from ...network.balance import outflow
+from ...network.digraph import components
 from ..problem import Network
 
 _MOST_BRANCHINGS = 2**32  # on one path of a search that ends in any lifetime

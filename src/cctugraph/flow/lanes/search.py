@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.congruence import Residues, common_divisor
-from ...core.frontier import Node, explore
 from ...core.numbers import NARROW, Array, compact, fit, magnitude, times, total
-from ...core.products import Product
 from ...core.result import Outcome
+from ...groups.congruence import Residues, common_divisor
+from ...groups.products import Product
 from ...network.detours import force, roads_of
+from ...search.best import Best
+from ...search.frontier import Node, explore
 from ..correction import correct
 from ..residual import COST, Residual
 from ..search.tree import Search

@@ -8,10 +8,10 @@ and the bipartite double cover refutes some targets.
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.digraph import components
 from ...core.numbers import Array, Limits, dot
 from ...network.blossoms import perfect_matching
 from ...network.cycles import part_of
+from ...network.digraph import components
 from ...network.simplex import network_simplex
 from .equation import Attempt, search_equation
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.congruence import Residues, Target, common_divisor
 from ...core.numbers import Array, compact, times
-from ...core.smith import bezout
+from ...groups.congruence import Residues, Target, common_divisor
+from ...groups.smith import bezout
 from ..reduction import Reduced
 
 

@@ -7,9 +7,9 @@ no cheap cycle. Costs are rounded down to a few steps, and 64 vertices are teste
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.digraph import group, strong_components
-from ...core.jit import kernel
 from ...core.numbers import Array
+from ...kernels.jit import kernel
+from ...network.digraph import group, strong_components
 from ..reduction import Reduced
 from .bounds import Bound
 

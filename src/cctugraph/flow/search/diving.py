@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.numbers import NARROW
+from ...search.best import Best
 from ..reduction import Reduced, reduce
 from .walk_bound import cheapest_walks
 

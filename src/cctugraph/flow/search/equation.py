@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.congruence import Target
 from ...core.numbers import Array, compact, dot
 from ...core.result import Outcome
+from ...groups.congruence import Target
+from ...search.best import Best
 from ..residual import Pin, Residual
 from .tree import Search
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.congruence import Target
-from ...core.group_kernels import Goal, add, allows, multiply, negate
-from ...core.jit import helper, kernel
 from ...core.numbers import Array, fit, magnitude
+from ...groups.arithmetic import Goal, add, allows, multiply, negate
+from ...groups.congruence import Target
+from ...kernels.jit import helper, kernel
 
 _FIRST_RECORDS = 2**11
 _MOST_RECORDS = 2**21

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.congruence import Target
 from ...core.numbers import Array, compact
-from ...core.reduced_basis import reduce_basis
-from ...core.smith import bezout
+from ...groups.congruence import Target
+from ...groups.reduced_basis import reduce_basis
+from ...groups.smith import bezout
 from ..reduction import Reduced
 from ..residual import GAMMA
 from .bounds import Bound

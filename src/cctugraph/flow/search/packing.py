@@ -7,10 +7,10 @@ import heapq
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.jit import kernel
 from ...core.numbers import Array, fit, sum_by
+from ...kernels.jit import kernel
+from ...search.best import Best
 from ..reduction import Reduced
 from ..residual import Adjacency
 from .knapsack import cheapest_amounts

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.numbers import magnitude
+from ...search.best import Best
 from ..reduction import Reduced
 from .bounds import Account, Bound
 from .cycle_bound import cycle_bound

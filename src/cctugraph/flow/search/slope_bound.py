@@ -14,8 +14,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.congruence import Residues, Target, common_divisor
 from ...core.numbers import Array, compact, dot, fit, magnitude, modulo, signed
+from ...groups.congruence import Residues, Target, common_divisor
 from ...network.cycles import part_of
 from ..reduction import Reduced
 from ..residual import Lift, Pin, Residual

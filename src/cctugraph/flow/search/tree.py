@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
-from ...core.frontier import Node, explore
+from ...search.best import Best
+from ...search.frontier import Node, explore
 from ..reduction import Reduced, reduce
 from ..residual import Residual
 from .attainable_costs import AttainableCosts, attainable_costs

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.congruence import Target
-from ...core.group_kernels import add
-from ...core.jit import kernel
 from ...core.numbers import Array
+from ...groups.arithmetic import add
+from ...groups.congruence import Target
+from ...kernels.jit import kernel
 from ..labels import sparsest
 from ..reduction import Reduced
 from ..residual import Adjacency

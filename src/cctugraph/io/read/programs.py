@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core import numbers
-from ...core.congruence import ANY_RESIDUE
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Exact, Limits
+from ...groups.congruence import ANY_RESIDUE
 from ...program.problem import Program
 from .models.draft import Draft, Value
 from .models.lp import read_lp

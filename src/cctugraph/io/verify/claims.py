@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.check import Rejected, check
-from ...core.congruence import Target
 from ...core.numbers import Exact
 from ...core.result import Result, Status
+from ...groups.congruence import Target
 from ..tasks import Options, Task
 from ..write.saved import name_records, overall, residue_key
 from .document import Record, read_result

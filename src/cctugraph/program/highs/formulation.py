@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.congruence import Residues
-from ...core.digraph import group
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, magnitude, signed
-from ...core.products import Listed
+from ...groups.congruence import Residues
+from ...groups.products import Listed
+from ...network.digraph import group
 from ..problem import Program
 
 LARGEST_NUMBER = 10**15

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...core.budget import Budget, OutOfTime
 from ...core.check import Rejected
-from ...core.congruence import ANY_RESIDUE
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, dot, from_ints, times
 from ...core.result import Outcome
+from ...groups.congruence import ANY_RESIDUE
 from ..problem import Program
 from .formulation import Formulation, fits_doubles
 from .process import HighsError, run_highs

@@ -11,10 +11,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...core.background import in_background
 from ...core.budget import Budget
 from ...core.errors import InputError
 from ...core.numbers import Array
+from ...kernels.background import in_background
 from .worker import READY
 
 Reply = tuple[str, Array | None, float]  # a status, a point and a bound

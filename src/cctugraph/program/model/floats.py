@@ -6,10 +6,10 @@ import numpy as np
 
 from ...core import numbers
 from ...core.budget import Budget
-from ...core.congruence import ANY_RESIDUE
 from ...core.errors import InputError
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, times
+from ...groups.congruence import ANY_RESIDUE
 from ..problem import Program
 from .continuous import has_integral_data, has_integral_vertices
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.congruence import Residues, Target
 from ...core.numbers import Array, Limits, compact, times
-from ...core.products import Listed, listed, product_of
+from ...groups.congruence import Residues, Target
+from ...groups.products import Listed, listed, product_of
 from ..problem import Program, listed_digits
 
 _MOST_SPREAD = 4096

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.congruence import Target
 from ...core.errors import require_memory
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, dot, from_ints, sum_by
+from ...groups.congruence import Target
 from ..problem import Program, divide_rows
 from .form import Digit, Finding, Form, Linear, scaled_limits, with_limits, with_values
 from .repeats import equations, fold_unit_rows

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.congruence import Target
 from ...core.numbers import Array, Limits, compact, dot, from_ints, modulo, times
 from ...core.result import Outcome
+from ...groups.congruence import Target
 from ..blocks import solve_graph_block
 from ..problem import Program
 from ..search.tableau import Tableau

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...core.congruence import Target, first_within
-from ...core.groups import Group
 from ...core.numbers import from_ints
-from ...core.products import listed
+from ...groups.congruence import Target, first_within
+from ...groups.group import Group
+from ...groups.products import listed
 
 
 def shorten(counts: list[int], steps: list[int], target: Target) -> list[int]:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...core.allowed import Modulus, Residue
 from ...core.budget import Budget
 from ...core.check import Rejected
-from ...core.congruence import ANY_RESIDUE
 from ...core.errors import InputError
 from ...core.numbers import Array, Limits, compact, dot, from_ints, times
+from ...groups.allowed import Modulus, Residue
+from ...groups.congruence import ANY_RESIDUE
 from ...tu.violator import tree_or_error
 from ..problem import Program, divide_rows, read_program, read_vector
 from ..search.tableau import Tableau

@@ -6,8 +6,8 @@ its price asks for. The search therefore keeps one tableau, and never stores a b
 
 from typing import NamedTuple
 
-from ...core.jit import helper, kernel
 from ...core.numbers import Array
+from ...kernels.jit import helper, kernel
 from .tableau import PATIENCE, pivot
 
 PRICE, COST, LIFT, DIGITS = range(4)  # the rows of `forms`; a row for each digit ends it

@@ -3,7 +3,7 @@
 import heapq
 import itertools
 
-from ...core.best import Best
+from ...search.best import Best
 from .node import Node
 
 _OPEN_BYTES = 2**28  # past this, go depth first until there is room again

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ...core.groups import Group
 from ...core.numbers import NARROW, Array, from_ints
+from ...groups.group import Group
 from .moves import Moves
 from .node import Corner, Node
 

@@ -6,8 +6,8 @@ a lower bound, and a listing that looks it up meets the table in the middle.
 
 import numpy as np
 
-from ...core.congruence import Target
 from ...core.numbers import Array, from_ints
+from ...groups.congruence import Target
 from .knapsack_bound import Table
 from .node import Edges
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import group_kernels
-from ...core.congruence import Target
-from ...core.groups import Group
-from ...core.jit import helper, kernel
 from ...core.numbers import NARROW, Array, fit
-from ...core.products import product_of
+from ...groups import arithmetic
+from ...groups.congruence import Target
+from ...groups.group import Group
+from ...groups.products import product_of
+from ...kernels.jit import helper, kernel
 from .dual_simplex import DIGITS
 from .moves import Moves
 from .node import Corner, Edges
@@ -106,8 +106,8 @@ def _largest_divisor(modulus: int) -> int:
 @helper
 def shifted(moduli: Array, code: int, twist: int, count: int) -> int:
     """``code + count * twist``."""
-    step = twist if count >= 0 else group_kernels.negate(moduli, twist)
-    return group_kernels.add(moduli, code, group_kernels.multiply(moduli, step, abs(count)))
+    step = twist if count >= 0 else arithmetic.negate(moduli, twist)
+    return arithmetic.add(moduli, code, arithmetic.multiply(moduli, step, abs(count)))
 
 
 @helper
@@ -118,7 +118,7 @@ def _take(moduli: Array, row: Array, before: Array, step: int, price: int) -> No
     size = moduli[0]
     turn = step % size
     for block in range(0, len(row), size):  # the first digit turns within each block
-        other = group_kernels.add(moduli, block, step - turn)
+        other = arithmetic.add(moduli, block, step - turn)
         own, source = row[block : block + size - turn], before[other + turn : other + size]
         for r in range(len(own)):
             own[r] = min(own[r], source[r])

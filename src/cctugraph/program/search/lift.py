@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.congruence import Residues, Target
 from ...core.numbers import Array, compact, modulo, signed, times, total
+from ...groups.congruence import Residues, Target
 from .tableau import Tableau
 
 _LEAST_STEPS = 5  # a lift is of use only if one turn of the modulus takes this many average steps

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.group_kernels import Goal, allows
-from ...core.jit import helper, kernel
 from ...core.numbers import NARROW, Array
+from ...groups.arithmetic import Goal, allows
+from ...kernels.jit import helper, kernel
 from .dual_simplex import COST, DIGITS, Basis
 from .knapsack_bound import Table, shifted
 from .moves import Moves

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.congruence import Residues, Target, common_divisor
 from ...core.errors import require_memory
 from ...core.matrices import Matrix
 from ...core.numbers import Array, compact, dot, fit, magnitude, sum_by, times
+from ...groups.congruence import Residues, Target, common_divisor
 from ..problem import Program
 from .dual_simplex import Basis
 from .lift import Lift, smallest_lift

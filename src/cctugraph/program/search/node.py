@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.numbers import Array, dot
+from ...search.best import Best
 from .dual_simplex import COST, LIFT, PRICE, Basis, climb, reoptimise
 from .moves import Moves
 

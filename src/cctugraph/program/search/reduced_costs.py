@@ -1,6 +1,6 @@
 """Fixing by reduced costs: an edge may take only the steps that a better solution can pay for."""
 
-from ...core.jit import helper, kernel
+from ...kernels.jit import helper, kernel
 from .dual_simplex import Basis
 from .knapsack_bound import Table, shifted
 from .node import Corner, Edges

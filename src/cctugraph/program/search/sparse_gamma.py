@@ -6,8 +6,8 @@ weights. Once the lines with a weight are fixed, so is the residue: fewer of the
 
 import numpy as np
 
-from ...core.jit import helper, kernel
 from ...core.numbers import Array, fit, modulo
+from ...kernels.jit import helper, kernel
 from .tableau import Tableau, pivot
 
 _ROUNDS = 6

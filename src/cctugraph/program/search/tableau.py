@@ -10,9 +10,9 @@ import numpy as np
 
 from ...core.budget import Budget
 from ...core.errors import require_memory
-from ...core.groups import Group
-from ...core.jit import Kernel, helper, kernel
 from ...core.numbers import Array, compact, fit, magnitude, total
+from ...groups.group import Group
+from ...kernels.jit import Kernel, helper, kernel
 from ..problem import Program
 
 PATIENCE = 30  # pivots without progress before Bland's rule takes over

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from ...core.best import Best
 from ...core.budget import Budget
 from ...core.result import Outcome
+from ...search.best import Best
 from .bounds import Bound
 from .branching import Branching
 from .finders import along_one_edge, at_the_vertex

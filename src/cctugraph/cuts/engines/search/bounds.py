@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ....core.best import Best
 from ....core.budget import Budget
 from ....core.numbers import Array
+from ....search.best import Best
 from ..node import Attempt, Node, Report, Verdict
 
 

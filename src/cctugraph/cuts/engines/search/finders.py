@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....core.best import Best
 from ....core.budget import Budget
 from ....core.numbers import NARROW, Array
+from ....search.best import Best
 from ..contraction import without_heavy_cycles
 from ..graph import CutGraph
 from ..node import Node, Verdict

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.digraph import spanning_forest
-from ....core.group_kernels import add, negate
-from ....core.jit import kernel
 from ....core.numbers import Array, sum_by
+from ....groups.arithmetic import add, negate
+from ....kernels.jit import kernel
+from ....network.digraph import spanning_forest
 from ....network.pseudoflow import Darts
 from ..graph import SINK, SOURCE
 from ..node import Node

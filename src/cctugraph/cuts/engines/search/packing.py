@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core.best import Best
 from ....core.budget import Budget
-from ....core.group_kernels import add, allows, negate
-from ....core.jit import helper, kernel, lean_helper
 from ....core.numbers import Array
+from ....groups.arithmetic import add, allows, negate
+from ....kernels.jit import helper, kernel, lean_helper
+from ....search.best import Best
 from ..moves import Start
 from ..node import Node
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core.best import Best
 from ....core.budget import Budget
-from ....core.group_kernels import add, allows
-from ....core.jit import helper, kernel, lean_helper
 from ....core.numbers import Array
+from ....groups.arithmetic import add, allows
+from ....kernels.jit import helper, kernel, lean_helper
+from ....search.best import Best
 from ..moves import (
     CLOCK,
     GAVE_UP,

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from ....core import frontier
-from ....core.best import Best
 from ....core.budget import Budget
 from ....core.numbers import Array
+from ....search import frontier
+from ....search.best import Best
 from ..contraction import shrink
 from ..graph import SINK, SOURCE, CutGraph
 from ..node import Node

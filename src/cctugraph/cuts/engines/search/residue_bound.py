@@ -6,8 +6,8 @@ If one has, the minimum cut with just those terminals is a solution, unless it c
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.congruence import Target
 from ....core.numbers import Array, fit
+from ....groups.congruence import Target
 from ....network.maxflow import drain, reached
 from ..graph import SINK, SOURCE
 from ..node import Node

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.congruence import Residues
 from ....core.numbers import Array, modulo, signed, sum_by, times, total
+from ....groups.congruence import Residues
 from ..graph import SOURCE, CutGraph
 
 _MOST_RESCALED = 64  # allowed residues

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.jit import helper, kernel
 from ....core.numbers import Array, fit, total
+from ....kernels.jit import helper, kernel
 from ....network.maxflow import spread
 from ....network.pseudoflow import Darts, pseudoflow
 from ..graph import CutGraph

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.best import Best
 from ....core.budget import Budget
 from ....core.numbers import Array
 from ....core.result import Outcome
+from ....search.best import Best
 from ..contraction import shrink
 from ..graph import SINK, SOURCE, residual
 from ..node import Node

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.congruence import ANY_RESIDUE, Target
-from ....core.groups import Group
 from ....core.numbers import Array, Limits, from_ints
-from ....core.products import listed
 from ....core.result import Outcome
 from ....cuts.mincut import CutProblem, solve_cut
+from ....groups.congruence import ANY_RESIDUE, Target
+from ....groups.group import Group
+from ....groups.products import listed
 from ....tu.network import Digraphs
 from ....tu.pieces import Strand
 from .routes import Choices, Route, best_two, joined

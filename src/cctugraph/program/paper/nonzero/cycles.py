@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.digraph import group as by_key
-from ....core.digraph import strong_components
-from ....core.group_kernels import add
-from ....core.groups import Group
-from ....core.jit import helper, kernel
 from ....core.numbers import Array, fit, from_ints, total
+from ....groups.arithmetic import add
+from ....groups.group import Group
+from ....kernels.jit import helper, kernel
+from ....network.digraph import group as by_key
+from ....network.digraph import strong_components
 from ....tu.network import Digraphs
 from ....tu.pieces import Strand
 from .routes import Choices, Route, joined

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....core.groups import Group
+from ....groups.group import Group
 from ....tu.pieces import Piece, Strand
 from .routes import Choices, Route, best_two, cheapest_nonzero, in_series
 

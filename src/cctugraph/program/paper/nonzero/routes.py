@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from ....core.budget import Budget
-from ....core.groups import Group
+from ....groups.group import Group
 from ....tu.pieces import Strand
 
 

@@ -18,10 +18,10 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.congruence import ANY_RESIDUE
-from ....core.groups import Group
 from ....core.numbers import Array, compact, dot, magnitude, times
 from ....core.result import Outcome
+from ....groups.congruence import ANY_RESIDUE
+from ....groups.group import Group
 from ....tu.classification import NETWORK
 from ....tu.pieces import Piece, Strand, pieces
 from ....tu.tree import Decomposition, Recognised

@@ -1,0 +1,113 @@
+"""Adjacency, components, reachability and spanning forests on flat arrays.
+
+The searches call these on many small graphs, where building an igraph object would cost more
+than the work itself.
+"""
+
+import numpy as np
+
+from ..core.numbers import Array
+from ..kernels.jit import helper, kernel
+
+
+@kernel
+def group(keys: Array, size: int) -> tuple[Array, Array]:
+    """``order[start[k]:start[k + 1]]`` are the positions of key k."""
+    return counting_sort(keys, size)
+
+
+@helper
+def counting_sort(keys: Array, size: int) -> tuple[Array, Array]:
+    """`group`, for use in kernels."""
+    start = np.zeros(size + 2, np.int64)
+    for key in keys:
+        start[key + 2] += 1
+    for k in range(size):
+        start[k + 2] += start[k + 1]
+    order = np.empty(len(keys), np.int64)
+    for i in range(len(keys)):
+        order[start[keys[i] + 1]] = i
+        start[keys[i] + 1] += 1
+    return start[: size + 1], order
+
+
+def strong_components(n: int, tail: Array, head: Array) -> Array:
+    """Component numbers; an arc between two components leads to the lower number."""
+    start, order = group(tail, n)
+    return _tarjan(start, head[order])
+
+
+def components(n: int, tail: Array, head: Array) -> Array:
+    """Component numbers, with directions ignored."""
+    return strong_components(n, np.concatenate((tail, head)), np.concatenate((head, tail)))
+
+
+def reachable(n: int, tail: Array, head: Array, root: int) -> Array:
+    """The mask of the vertices that `root` reaches."""
+    everyone = np.arange(n)
+    back_tail = np.concatenate((tail, everyone))
+    component = strong_components(n, back_tail, np.concatenate((head, np.full(n, root))))
+    return component == component[root]
+
+
+def renumber(keys: Array, size: int) -> tuple[Array, int]:
+    """Map the keys that occur to 0, 1, ... in order. Returns the map and their count."""
+    used = np.zeros(size, np.int64)
+    used[keys] = 1
+    return np.cumsum(used) - 1, int(used.sum())
+
+
+@kernel
+def spanning_forest(n: int, tail: Array, head: Array, order: Array) -> Array:
+    """The edges that Kruskal's rule takes, in the given order."""
+    leader, chosen, count = np.arange(n), np.empty(n, np.int64), 0
+    for a in order:
+        u, v = _find(leader, tail[a]), _find(leader, head[a])
+        if u != v:
+            leader[max(u, v)], chosen[count] = min(u, v), a
+            count += 1
+    return chosen[:count]
+
+
+@helper
+def _find(leader: Array, v: int) -> int:
+    while leader[v] != v:
+        leader[v] = leader[leader[v]]
+        v = leader[v]
+    return v
+
+
+@kernel
+def _tarjan(start: Array, neighbour: Array) -> Array:
+    n = len(start) - 1
+    component = np.full(n, -1, np.int64)
+    entered, low = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    path, waiting, cursor = np.empty(n, np.int64), np.empty(n, np.int64), start.copy()
+    clock = count = held = 0
+    for root in range(n):
+        depth = -1 if entered[root] else 0
+        path[0] = root
+        while depth >= 0:
+            v = path[depth]
+            if not entered[v]:
+                clock += 1
+                entered[v] = low[v] = clock
+                waiting[held] = v
+                held += 1
+            if cursor[v] < start[v + 1]:
+                w = neighbour[cursor[v]]
+                if not entered[w]:
+                    depth += 1
+                    path[depth] = w
+                    continue
+                if component[w] < 0:
+                    low[v] = min(low[v], low[w])
+                cursor[v] += 1
+                continue
+            depth -= 1
+            if low[v] == entered[v]:
+                while component[v] < 0:
+                    held -= 1
+                    component[waiting[held]] = count
+                count += 1
+    return component
