@@ -7,7 +7,7 @@ All modules below are private.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _EXPORTS = {
     "core.budget": ["Progress"],
@@ -24,6 +24,8 @@ _EXPORTS = {
     "flow.api": ["min_cost_circulation", "min_cost_flow"],
     "flow.algebraic.exact_length": ["exact_length_circulation", "exact_matching"],
     "cuts.api": ["min_cut"],
+    "cuts.below": ["cuts_below"],
+    "cycles.api": ["shortest_cycle"],
     "potentials.api": ["min_cost_potential", "min_tree_cuts"],
     "cuts.submodular.api": ["minimize_submodular"],
     "tu.api": ["decompose", "is_totally_unimodular", "network_representation"],
