@@ -1,5 +1,10 @@
-"""The clock, Ctrl-C, progress reports, randomness and workers of one solver call."""
+"""The clock, Ctrl-C, work, progress reports, randomness and workers of one solver call.
 
+Work has one unit: a step of about 10 ns, such as one dart scanned or one cell of a table filled
+in a kernel. Engines estimate it from their own counts, so that it is the same on any machine.
+"""
+
+import math
 import numbers
 import time
 from collections import Counter, deque
@@ -69,6 +74,8 @@ class Budget(Clock):
         self.error_probability = 0.0
         self.events: Counter[str] = Counter()  # which branches ran, for tests and profiles
         self.most_events: int | None = None  # for a caller that has another solver to turn to
+        self.work = 0
+        self._most_work = math.inf
         self._progress = progress
         self._stage: tuple[str, float | None] = ("start", None)
         self._reported = float("-inf")
@@ -94,6 +101,18 @@ class Budget(Clock):
             raise OutOfTime
         if self.most_events is not None and self.events.total() > self.most_events:
             raise TooLargeError(f"the exact search did not end within {self.most_events:,} steps")
+        if self.work > self._most_work:
+            raise TooLargeError("the exact search did not end within its allowance of work")
+
+    def spend(self, work: float) -> None:
+        """Count work that has been done. A part's work is the rise of `work` while it ran."""
+        self.work += int(work)
+
+    def limit_work(self, allowance: int) -> None:
+        """After this much more, `check` raises `TooLargeError`. It is for a caller that has
+        another solver to turn to. The earliest limit holds.
+        """
+        self._most_work = min(self._most_work, self.work + allowance)
 
     def paced(self, items: Iterable[T]) -> Iterator[T]:
         """The items, with a look at the clock now and then, for a long loop of small steps."""
