@@ -26,6 +26,7 @@ _EXPORTS = {
     "cuts.api": ["min_cut"],
     "cuts.below": ["cuts_below"],
     "cycles.api": ["shortest_cycle"],
+    "timetables.api": ["periodic_timetable"],
     "potentials.api": ["min_cost_potential", "min_tree_cuts"],
     "cuts.submodular.api": ["minimize_submodular"],
     "tu.api": ["decompose", "is_totally_unimodular", "network_representation"],
