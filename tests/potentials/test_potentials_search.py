@@ -14,12 +14,13 @@ from cctugraph.core.errors import TooLargeError
 from cctugraph.core.numbers import compact, dot, from_ints, times
 from cctugraph.core.result import Outcome
 from cctugraph.cuts.engines.solver import pinning_size
+from cctugraph.groups import knapsack
 from cctugraph.groups.allowed import read_congruence
 from cctugraph.groups.congruence import Target
 from cctugraph.network.balance import outflow
 from cctugraph.potentials import differences, layers, solver
 from cctugraph.potentials.differences import Differences
-from cctugraph.potentials.search import knapsack, knapsack_bound, relaxation, tree, wander
+from cctugraph.potentials.search import knapsack_bound, relaxation, tree, wander
 from cctugraph.potentials.solver import solve_differences
 from cctugraph.search import frontier
 
@@ -227,9 +228,3 @@ def test_a_stopped_search_brackets_the_optimum(monkeypatch):
             assert outcome.x is None or value_of(system, outcome.x) >= best
             raised, held = raised + (outcome.bound > relaxed), held + (outcome.x is not None)
     assert raised and held
-
-
-def test_sums_that_differ_only_in_high_bits_spread_over_the_hash_table():
-    empty = np.zeros((2, 2**12), np.int32)
-    places = {knapsack._find(empty, empty, 0, k << 64) for k in range(1000)}
-    assert len(places) > 500

@@ -11,7 +11,7 @@ from ..core.numbers import Array, fit, magnitude
 from ..groups.arithmetic import add, negate
 from ..groups.group import Group
 from ..kernels.jit import kernel
-from ..network.digraph import group
+from ..network.digraph import group, rooted
 
 _FEW_TWISTS = 8
 
@@ -28,10 +28,9 @@ class Forest(NamedTuple):
     head: Array
 
     @classmethod
-    def of(cls, n: int, tail: Array, head: Array, arcs: Array, first: int = 0) -> "Forest":
+    def of(cls, n: int, tail: Array, head: Array, arcs: Array) -> "Forest":
         """Breadth first over these arcs."""
-        ends = np.concatenate((tail[arcs], head[arcs]))
-        order, above = _breadth_first(*group(ends, n), ends, arcs, first)
+        order, above, _ = rooted(n, tail, head, arcs)
         return cls(order, above, tail, head)
 
     def shift(self, rows: Array) -> tuple[Array, Array]:
@@ -58,7 +57,8 @@ def sparsest(forest: Forest, twists: list[Array], within: Group) -> Array:
             break
         twist = twists[0].copy()
         if attempt:
-            other = Forest.of(n, tail, head, np.arange(len(tail)), attempt * n // 3)
+            turned = (tail + attempt * n // 3) % n, (head + attempt * n // 3) % n  # another root
+            other = Forest.of(n, *turned, np.arange(len(tail)))
             twist = within.encode(other.shift(np.array(within.decode(twist)))[1])
         _vote(start, incident, ends, moduli, twist)
         count = np.count_nonzero(twist)
@@ -67,30 +67,6 @@ def sparsest(forest: Forest, twists: list[Array], within: Group) -> Array:
         if attempt and 3 * count > len(tail) - n:
             break
     return best
-
-
-@kernel
-def _breadth_first(
-    start: Array, incident: Array, ends: Array, arcs: Array, first: int
-) -> tuple[Array, Array]:
-    n, count = len(start) - 1, len(arcs)
-    order, above = np.empty(n, np.int64), np.full(n, -2, np.int64)
-    done = found = 0
-    for i in range(n):
-        root = (first + i) % n
-        if above[root] == -2:
-            order[found], above[root] = root, -1
-            found += 1
-        while done < found:
-            v = order[done]
-            done += 1
-            for position in range(start[v], start[v + 1]):
-                e = incident[position]
-                w = ends[e + count if e < count else e - count]
-                if above[w] == -2:
-                    order[found], above[w] = w, arcs[e if e < count else e - count]
-                    found += 1
-    return order, above
 
 
 @kernel

@@ -208,6 +208,28 @@ class Residues(Target):
         spans = [(-(-a // divisor), -(-b // divisor)) for a, b in self.spans]
         return Target.of_spans(self.modulus // divisor, spans)
 
+    def over(self, factor: int) -> "Residues":
+        """The t with ``factor * t`` in the set, for any factor. It may list the set."""
+        divisor = math.gcd(factor, self.modulus)
+        rest = self.divided(divisor) if divisor > 1 else self
+        if factor == divisor:
+            return rest
+        inverse = pow(factor // divisor, -1, rest.modulus)
+        return Target.of(rest.modulus, [residue * inverse for residue in rest])
+
+    def at_or_above(self, value: int) -> int:
+        """The nearest integer with an allowed residue. There must be one."""
+        spans, residue = self.spans, value % self.modulus
+        at = bisect.bisect(spans, residue, key=lambda span: span[1])
+        nearest = max(spans[at][0], residue) if at < len(spans) else spans[0][0] + self.modulus
+        return value + nearest - residue
+
+    def at_or_below(self, value: int) -> int:
+        spans, residue = self.spans, value % self.modulus
+        at = bisect.bisect(spans, residue, key=lambda span: span[0])
+        nearest = min(spans[at - 1][1] - 1, residue) if at else spans[-1][1] - 1 - self.modulus
+        return value + nearest - residue
+
     def coarsened(self, divisor: int) -> "Residues":
         """The same residues, modulo a divisor of the modulus."""
         return Target.of_spans(divisor, self.spans)

@@ -5,7 +5,7 @@ import numpy as np
 from ..core.budget import Budget
 from ..core.numbers import Array
 from ..kernels.jit import helper, kernel
-from .digraph import group
+from .digraph import group, leader_of
 
 
 def perfect_matching(n: int, tail: Array, head: Array, budget: Budget) -> Array | None:
@@ -34,7 +34,7 @@ def _match(start: Array, to: Array, mate: Array, stop: Array) -> bool:
             done += 1
             for position in range(start[v], start[v + 1]):
                 w = to[position]
-                if outer[w] and _base(base, v) != _base(base, w):
+                if outer[w] and leader_of(base, v) != leader_of(base, w):
                     clock += 1
                     stem = _meeting(base, mate, back, visit, clock, v, w)
                     count = _shrink(base, mate, back, outer, queue, count, stem, v, w)
@@ -58,21 +58,13 @@ def _match(start: Array, to: Array, mate: Array, stop: Array) -> bool:
 
 
 @helper
-def _base(base: Array, v: int) -> int:
-    while base[v] != v:
-        base[v] = base[base[v]]
-        v = base[v]
-    return v
-
-
-@helper
 def _meeting(
     base: Array, mate: Array, back: Array, visit: Array, clock: int, v: int, w: int
 ) -> int:
     """The base of the first blossom that lies on the paths of both to the root."""
     while True:
         if v >= 0:
-            v = _base(base, v)
+            v = leader_of(base, v)
             if visit[v] == clock:
                 return v
             visit[v] = clock
@@ -94,7 +86,7 @@ def _shrink(
 ) -> int:
     """Put the path from v up to `stem` in the blossom, and queue its inner vertices."""
     passed = [stem]
-    while _base(base, v) != stem:
+    while leader_of(base, v) != stem:
         back[v], w = w, mate[v]
         if not outer[w]:
             queue[count], outer[w] = w, True
@@ -102,5 +94,5 @@ def _shrink(
         passed.extend((v, w))
         v = back[w]
     for u in passed:
-        base[_base(base, u)] = stem
+        base[leader_of(base, u)] = stem
     return count

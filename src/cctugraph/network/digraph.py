@@ -62,7 +62,7 @@ def spanning_forest(n: int, tail: Array, head: Array, order: Array) -> Array:
     """The edges that Kruskal's rule takes, in the given order."""
     leader, chosen, count = np.arange(n), np.empty(n, np.int64), 0
     for a in order:
-        u, v = _find(leader, tail[a]), _find(leader, head[a])
+        u, v = leader_of(leader, tail[a]), leader_of(leader, head[a])
         if u != v:
             leader[max(u, v)], chosen[count] = min(u, v), a
             count += 1
@@ -70,11 +70,41 @@ def spanning_forest(n: int, tail: Array, head: Array, order: Array) -> Array:
 
 
 @helper
-def _find(leader: Array, v: int) -> int:
+def leader_of(leader: Array, v: int) -> int:
+    """Union-find. To join two sets, point the leader of one at that of the other."""
     while leader[v] != v:
         leader[v] = leader[leader[v]]
         v = leader[v]
     return v
+
+
+@kernel
+def rooted(n: int, tail: Array, head: Array, arcs: Array) -> tuple[Array, Array, Array]:
+    """Breadth first over these arcs, either way, from the lowest vertex of each component.
+
+    Returns the vertices with parents before children, the arc above each or -1, and the depths.
+    """
+    count = len(arcs)
+    ends = np.empty(2 * count, np.int64)
+    for i in range(count):
+        ends[i], ends[count + i] = tail[arcs[i]], head[arcs[i]]
+    start, incident = counting_sort(ends, n)
+    order, above, depth = np.empty(n, np.int64), np.full(n, -1), np.full(n, -1)
+    done = found = 0
+    for root in range(n):
+        if depth[root] < 0:
+            order[found], depth[root] = root, 0
+            found += 1
+        while done < found:
+            v = order[done]
+            done += 1
+            for position in range(start[v], start[v + 1]):
+                e = incident[position]
+                i, w = (e, ends[e + count]) if e < count else (e - count, ends[e - count])
+                if depth[w] < 0:
+                    order[found], above[w], depth[w] = w, arcs[i], depth[v] + 1
+                    found += 1
+    return order, above, depth
 
 
 @kernel

@@ -153,6 +153,7 @@ class _Search:
         nodes, dive = [], self.nodes >= self.dive_due
         while True:
             self.nodes += 1
+            self.budget.spend(_NODE_WORK + 10 * self.root.arcs)
             children, bound = self._branch(flow, bound)
             children.sort(key=lambda child: child.cost)
             following = children.pop(0) if children and (dive or len(children) == 1) else None

@@ -59,6 +59,7 @@ class Search:
             if portfolio.guess_due:
                 portfolio.guess(self._far_graph(portfolio))
             self.work += portfolio.work - before
+            self.budget.spend(portfolio.work - before)
             return nodes
 
         return Node(int(bound), size, run)

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.numbers import Array, fit, total
 from ...kernels.jit import helper, kernel
-from ...network.digraph import spanning_forest
+from ...network.digraph import rooted, spanning_forest
 from .pivots import Arcs
 
 
@@ -21,33 +21,23 @@ def first_basis(n: int, arcs: Arcs, priced: Array, price: Array, budget: Budget)
     extra = flow > 0
     extra[tree] = False
     others = np.flatnonzero(extra)
-    above: Array = budget.run(
-        _hang, n, tail, head, flow, tree, others, work=n + n * len(others) // 20
-    )
+    above: Array = rooted(n, tail, head, tree)[1]
+    if len(others):
+        budget.run(_absorb, tail, head, flow, above, others, work=n + n * len(others) // 20)
     return above
 
 
 @kernel
-def _hang(
-    n: int, tail: Array, head: Array, flow: Array, tree: Array, others: Array, stop: Array
-) -> Array:
-    """Root the tree at 0, and move into it the flow of the `others`."""
-    degree, above, parent = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
-    for a in tree:
-        for v in (tail[a], head[a]):
-            degree[v], above[v] = degree[v] + 1, above[v] + a
-    for leaf in range(1, n):
-        v = leaf
-        while v and degree[v] == 1:  # then the sum of its arcs' numbers is one number
-            a = above[v]
-            degree[v], parent[v] = 0, tail[a] + head[a] - v
-            v = parent[v]
-            degree[v], above[v] = degree[v] - 1, above[v] - a
-    above[0], seen = -1, np.full(n, -1)
+def _absorb(
+    tail: Array, head: Array, flow: Array, above: Array, others: Array, stop: Array
+) -> None:
+    """Move the flow of the `others` into the tree."""
+    parent, seen = np.zeros(len(above), np.int64), np.full(len(above), -1)
+    for v in range(1, len(above)):
+        parent[v] = tail[above[v]] + head[above[v]] - v
     for a in others:
         if not stop[0]:
             _cancel(tail, head, flow, above, parent, seen, a)
-    return above
 
 
 @helper

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...core.budget import Budget
+from ...groups.knapsack import Steps, pack
 from ...search.best import Best
-from .knapsack import Steps, pack
 from .knapsack_bound import allowance, packs_whole
 from .relaxation import Relaxed
 
@@ -22,8 +22,8 @@ def offer_free_stretches(relaxed: Relaxed, extra: int, best: Best, budget: Budge
         start[floating] = max(0, abs(relaxed.rest) // relaxed.node.slope[1] - _FEW)
         room[floating] = min(room[floating] - start[floating], 2 * _FEW)
         target = target.minus(group.plus(0, codes[floating], start[floating]))
-    steps = Steps(codes, relaxed.price, room)
+    steps, before = Steps(codes, relaxed.price, room), budget.work
     found = pack(steps, target, relaxed.spare(best.limit), allowance(codes, target, extra), budget)
     if found.amounts is not None and relaxed.offer(relaxed.moved(start + found.amounts), best):
         budget.events["free stretches"] += 1
-    return found.work
+    return budget.work - before

@@ -10,8 +10,8 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.numbers import Array, from_ints, modulo, signed
 from ...groups.congruence import Target
+from ...groups.knapsack import Steps, pack
 from .bounds import Bound
-from .knapsack import Steps, pack
 from .relaxation import Relaxed
 
 _SMALL_ORDER = 1000
@@ -67,6 +67,7 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     rests = modulo(change, modulus), price, most
     steps = Steps(*(np.r_[from_ints([a]), b[1:]] for a, b in zip(firsts, rests, strict=True)))
     target = Target.of(modulus, [relaxed.rest])
+    before = budget.work
     found = pack(steps, target, relaxed.spare(limit), _WORK + _WORK_A_STEP * len(price), budget)
     stretches = found.amounts
     if stretches is not None:
@@ -76,7 +77,7 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
         whole = stretches[floating] + (relaxed.rest - reached) // int(change[floating])
         stretches[floating] = max(-1, min(whole, int(most[floating]) + 1))  # no further astray
         stretches[0] = 0
-    return Bound(relaxed.cost_of(found.cost), found.work, stretches, found.done)
+    return Bound(relaxed.cost_of(found.cost), budget.work - before, stretches, found.done)
 
 
 def allowance(codes: Array, target: Target, extra: int) -> int:
@@ -93,5 +94,6 @@ def _packed(
     relaxed: Relaxed, codes: Array, target: Target, limit: int, extra: int, budget: Budget
 ) -> Bound:
     steps = Steps(codes, relaxed.price, relaxed.most)
+    before = budget.work
     found = pack(steps, target, relaxed.spare(limit), allowance(codes, target, extra), budget)
-    return Bound(relaxed.cost_of(found.cost), found.work, found.amounts, found.done)
+    return Bound(relaxed.cost_of(found.cost), budget.work - before, found.amounts, found.done)

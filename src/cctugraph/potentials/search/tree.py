@@ -50,10 +50,11 @@ class Search:
         self._wanderer: Wanderer | None = None
 
     def __iter__(self) -> Iterator[int]:
-        before = 0
+        before, spent = 0, self.budget.work
         for _ in frontier.explore(frontier.Node(0, 0, self._start), self.best):
+            self.budget.spend(max(0, self.work - before - (self.budget.work - spent)))
             yield self.work - before
-            before = self.work
+            before, spent = self.work, self.budget.work
 
     def _start(self) -> list[frontier.Node]:
         items = self._evaluate(Node.first(self.moves, self.budget), 0)

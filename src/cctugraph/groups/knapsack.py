@@ -1,7 +1,7 @@
-"""The cheapest amounts of some steps in a group that add up to an allowed value.
+"""The knapsack over a group: the cheapest amounts of some steps that add up to an allowed value.
 
 Sums grow from 0 and, backwards, from the allowed values, until they meet. Only the sums that occur
-are stored, so a large group costs about the root of its order.
+are stored, so a large group costs about the root of its order. `table.py` has the dense form.
 """
 
 import heapq
@@ -9,19 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.budget import Budget
-from ...core.numbers import NARROW, Array, fit, magnitude
-from ...groups.arithmetic import Goal, add, allows, multiply, negate
-from ...groups.congruence import Target
-from ...kernels.jit import helper, kernel
+from ..core.budget import Budget
+from ..core.numbers import NARROW, Array, fit, magnitude
+from ..kernels.jit import helper, kernel
+from .arithmetic import Goal, add, allows, multiply, negate
+from .congruence import Target
 
 _MOST_SEEDS = 64  # allowed values from which sums grow backwards
-_MOST_SUMS = 2**19
+_FIRST_SUMS, _MOST_SUMS = 2**12, 2**20  # on each side; the most take about 100 MB
+_WIDE_SLOWDOWN = 20  # on Python integers
 _PRIME = 1_073_741_789  # so that every bit of a sum counts in its hash, however long it is
+_DONE, _FULL, _TIRED = 0, 1, 2
 
 
 class Steps(NamedTuple):
-    """Step i may be taken ``most[i]`` times. Each time it adds a code, at a price."""
+    """Step i may be taken ``most[i]`` times. Each time it adds a code, at a price >= 0."""
 
     code: Array
     price: Array
@@ -29,12 +31,14 @@ class Steps(NamedTuple):
 
 
 class Packing(NamedTuple):
-    """No choice costs under `cost`. `amounts` is the best one found; it has that cost if `done`."""
+    """No choice costs under `cost`. `amounts` is the best one found within the limit.
+
+    If it is `done`, that choice has that cost; or there is none, and the cost is over the limit.
+    """
 
     cost: int
     amounts: Array | None
     done: bool
-    work: int
 
 
 class _Sums(NamedTuple):
@@ -48,28 +52,47 @@ class _Sums(NamedTuple):
     winner: Array  # the two records that meet in the best choice
 
 
-def pack(steps: Steps, target: Target, limit: int, allowance: int, budget: Budget) -> Packing:
-    """Look for a choice within `limit`, for about `allowance` steps of 10 ns."""
+def pack(
+    steps: Steps, target: Target, limit: int, allowance: int, budget: Budget, enough: int = 0
+) -> Packing:
+    """Look for a choice within `limit`, and spend about `allowance` at most.
+
+    Any choice that costs up to `enough` ends the search.
+    """
     order = target.group.order
     if 0 in target:
-        return Packing(0, np.zeros_like(steps.most), True, 0)
+        return Packing(0, np.zeros_like(steps.most), True)
     size = max(order, magnitude(steps.price), magnitude(steps.most))
-    steps = Steps(*fit(4 * size, *steps))
+    dearest = magnitude(steps.price) * min(magnitude(steps.most), order) * len(steps.code)
+    top = min(limit, dearest)
+    steps = Steps(*fit(4 * max(size, min(top, NARROW // 4 - 1)), *steps))
     dtype = steps.code.dtype
-    if dtype.hasobject:
-        allowance //= 20
-    top = limit if dtype.hasobject else min(limit, NARROW // 4)
+    slow = _WIDE_SLOWDOWN if dtype.hasobject else 1
+    top, left = top if dtype.hasobject else min(top, NARROW // 4), allowance // slow
     seeds = np.array(list(target) if target.size <= _MOST_SEEDS else [], dtype)
-    room = min(order, _MOST_SUMS, allowance // 6 + max(_MOST_SEEDS, 1))
-    slot = np.zeros((2, 1 << (2 * room).bit_length()), np.int32)
+    most_sums = min(order, _MOST_SUMS, left // 6 + _MOST_SEEDS + 1)
+    room = min(most_sums, _FIRST_SUMS)
+    while True:  # a large table takes long to touch, so a small one goes first
+        sums, amounts = _empty_sums(room, dtype), np.zeros(len(steps.code), dtype)
+        limits = np.array([top, min(enough, top)], dtype)
+        arguments = steps, target.goal(dtype), seeds, sums, limits, left, amounts
+        guess = min(left, 100 * len(amounts) * room)
+        least, ending, work = budget.run(_meet, *arguments, work=guess)
+        budget.spend(3000 + slow * work)
+        if ending != _FULL or room == most_sums:
+            break
+        room, left = min(most_sums, 16 * room), left - int(work)
+    if sums.winner[0]:
+        return Packing(int(least), amounts, ending == _DONE)
+    if ending == _DONE and top >= min(limit, dearest):
+        return Packing(limit + 1, None, True)
+    return Packing(int(least), None, False)
+
+
+def _empty_sums(room: int, dtype: np.dtype) -> _Sums:
+    slot = np.zeros((2, 1 << (2 * room - 1).bit_length()), np.int32)
     code, cost = np.empty((2, 2, room + 1), dtype)
-    sums = _Sums(slot, code, cost, np.empty((2, room + 1), np.int64), *np.zeros((2, 2), np.int64))
-    amounts = np.zeros(len(steps.code), dtype)
-    arguments = steps, target.goal(dtype), seeds, sums, np.array([top], dtype), allowance, amounts
-    least, done, work = budget.run(_meet, *arguments, work=allowance)
-    found = bool(sums.winner[0])
-    done = bool(done) and (found or top == limit)
-    return Packing(int(least), amounts if found else None, done, 3000 + int(work))
+    return _Sums(slot, code, cost, np.empty((2, room + 1), np.int64), *np.zeros((2, 2), np.int64))
 
 
 @kernel
@@ -82,10 +105,11 @@ def _meet(
     allowance: int,
     amounts: Array,
     stop: Array,
-) -> tuple[int, bool, int]:
+) -> tuple[int, int, int]:
     """Each step comes in lots of 1, 2, 4, ..., cheapest first. A lot joins the smaller side.
 
-    ``limit[0]`` falls with each choice found. Returns a bound, whether it finished, and the work.
+    ``limit[0]`` falls with each choice found, and ``limit[1]`` is enough. Returns a bound, how it
+    ended, and the work.
     """
     slot, code, cost, record, used, winner = sums
     zero, order = limit[0] * 0, 1
@@ -102,28 +126,37 @@ def _meet(
         if steps.price[i] <= limit[0] and steps.code[i] != 0 and steps.most[i] > 0:
             heap.append((steps.price[i], zero, i))
     heapq.heapify(heap)
-    records, lots, work = [(0, 0)], [(0, zero)], len(amounts)
-    while heap[0][0] <= limit[0] and work <= allowance and not stop[0]:
+    records, lots, work, ending = [(0, 0)], [(0, zero)], len(amounts), _DONE
+    useless = np.zeros_like(code[0, :_FIRST_SUMS])  # lots that lowered no sum, by a hash
+    while heap[0][0] <= limit[0]:
         side = 1 if 0 < used[1] < used[0] else 0
-        if min(2 * used[side], order) >= code.shape[1]:
+        if work > allowance or stop[0] or (winner[0] and limit[0] < limit[1]):
+            ending = _TIRED
+        elif min(2 * used[side], order) >= code.shape[1]:
+            ending = _FULL
+        if ending != _DONE:
             break
         _, taken, i = heapq.heappop(heap)
         price, most = steps.price[i], min(steps.most[i], order - 1)
         most = min(most, limit[0] // price) if price else most
         lot = min(taken + 1, most - taken)
-        step = multiply(goal.moduli, steps.code[i], lot)
-        step = negate(goal.moduli, step) if side else step
-        before = len(records)
-        work += _grow(sums, goal, side, step, lot * price, limit, records, len(lots))
+        step, before = multiply(goal.moduli, steps.code[i], lot), len(records)
+        work += 10
+        if lot > taken and useless[step % len(useless)] == step:  # only a last lot can be cheaper
+            continue
+        turned = negate(goal.moduli, step) if side else step
+        work += _grow(sums, goal, side, turned, lot * price, limit, records, len(lots))
         lots.append((i, lot))
-        if taken + lot < most and len(records) > before:  # else more of it is useless too
+        if len(records) == before:  # then more of this step is useless too
+            useless[step % len(useless)] = step
+        elif taken + lot < most:
             heapq.heappush(heap, ((taken + lot + 1) * price, taken + lot, i))
     for end in range(2):
         link = int(winner[end])
         while link:
             link, number = records[link]
             amounts[lots[number][0]] += lots[number][1]
-    return min(heap[0][0], limit[0] + 1), heap[0][0] > limit[0], work
+    return min(heap[0][0], limit[0] + 1), ending, work
 
 
 @helper
@@ -141,7 +174,7 @@ def _grow(
     slot, code, cost, record, used, winner = sums
     known = used[side] + 1
     old_cost, old_record = cost[side, :known].copy(), record[side, :known].copy()
-    work = 20 + known // 4
+    work = 10 + known // 4
     for j in range(1, known):
         paid = old_cost[j] + price
         if paid > limit[0]:
