@@ -1,9 +1,7 @@
-"""LEMON and OR-Tools on a problem without a congruence. Each returns (status, objective, seconds).
+"""LEMON and OR-Tools on a problem without a congruence.
 
 The time runs from arrays to the optimal value. Restating the problem in the peer's terms is free.
 """
-
-import time
 
 import numpy as np
 
@@ -41,20 +39,20 @@ def _as_max_flow(problem):
     return arcs, source, sink, lambda v: v - total
 
 
-def mincost(problem):
+def mincost(problem, clock):
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     flow, sign = _as_flow(problem)
-    start = time.perf_counter()
-    solver = SimpleMinCostFlow()
-    solver.add_arcs_with_capacity_and_unit_cost(flow.tail, flow.head, flow.capacity, flow.cost)
-    solver.set_nodes_supplies(np.arange(flow.n), flow.supply)
-    if (status := solver.solve()) != solver.OPTIMAL:
-        raise RuntimeError(status)
-    return "optimal", sign * solver.optimal_cost(), time.perf_counter() - start
+    with clock:
+        solver = SimpleMinCostFlow()
+        solver.add_arcs_with_capacity_and_unit_cost(flow.tail, flow.head, flow.capacity, flow.cost)
+        solver.set_nodes_supplies(np.arange(flow.n), flow.supply)
+        if (status := solver.solve()) != solver.OPTIMAL:
+            raise RuntimeError(status)
+        return "optimal", sign * solver.optimal_cost()
 
 
-def lemon(problem):
+def lemon(problem, clock):
     """pylmcf takes sorted arcs and no negative cost, so such an arc is filled and reversed."""
     import pylmcf
 
@@ -66,26 +64,26 @@ def lemon(problem):
     tail, head = np.where(full, (flow.head, flow.tail), (flow.tail, flow.head))
     order = np.lexsort((head, tail))
     tail, head, cost, capacity = (a[order] for a in (tail, head, np.abs(flow.cost), flow.capacity))
-    start = time.perf_counter()
-    graph = pylmcf.Graph(flow.n, tail, head)
-    graph.set_node_supply(supply)
-    graph.set_edge_costs(cost)
-    graph.set_edge_capacities(capacity)
-    graph.solve()
-    return "optimal", sign * (int(graph.total_cost()) + paid), time.perf_counter() - start
+    with clock:
+        graph = pylmcf.Graph(flow.n, tail, head)
+        graph.set_node_supply(supply)
+        graph.set_edge_costs(cost)
+        graph.set_edge_capacities(capacity)
+        graph.solve()
+        return "optimal", sign * (int(graph.total_cost()) + paid)
 
 
-def maxflow(problem):
+def maxflow(problem, clock):
     """For a maximum flow, an s-t cut or a closure."""
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
     arcs, source, sink, objective = _as_max_flow(problem)
-    start = time.perf_counter()
-    solver = SimpleMaxFlow()
-    solver.add_arcs_with_capacity(*arcs)
-    if (status := solver.solve(source, sink)) != solver.OPTIMAL:
-        raise RuntimeError(status)
-    return "optimal", objective(solver.optimal_flow()), time.perf_counter() - start
+    with clock:
+        solver = SimpleMaxFlow()
+        solver.add_arcs_with_capacity(*arcs)
+        if (status := solver.solve(source, sink)) != solver.OPTIMAL:
+            raise RuntimeError(status)
+        return "optimal", objective(solver.optimal_flow())
 
 
 PEERS = {"lemon": lemon, "mincost": mincost, "maxflow": maxflow}

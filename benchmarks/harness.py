@@ -1,15 +1,13 @@
 """The product on the benchmark instances."""
 
 from functools import partial
-from importlib import import_module
-from importlib.util import find_spec
 
 import igraph
 import numpy as np
 
 import cctugraph
 
-from families import FAMILIES, Cut, Flow, Model, Potential
+from families import Cut, Flow, Model, Potential
 
 _KINDS = {  # the data on edges and on vertices, the solver, and its further arguments
     Flow: (("capacity", "cost"), ("supply",), "min_cost_flow", {}),
@@ -23,13 +21,11 @@ _KINDS = {  # the data on edges and on vertices, the solver, and its further arg
 }
 
 
-def warm_up():
-    """Get machine code for every kernel, also in a checkout that has no `warmup`."""
-    if find_spec("cctugraph.warmup"):
-        import_module("cctugraph.warmup").fill_cache()
-    else:
-        for family in FAMILIES.values():
-            prepare(family(120))()
+def ours(instance, clock, prepared=None):
+    """The solver for a race on any instance that `prepare` takes."""
+    solve = (prepared or prepare)(instance)
+    with clock:
+        return solve(time_limit=clock.limit, rng=0)
 
 
 def _without_congruence(instance):

@@ -1,6 +1,6 @@
 """Run the product beside its peers, check that the answers agree, and print Markdown tables.
 
-Each file in suites/ is a suite. A suite heeds those options that apply to it.
+Each file in suites/ is a suite; race/__init__.py says how to write one.
 """
 
 import argparse
@@ -12,7 +12,6 @@ from pathlib import Path
 from race.schedule import CUTOFFS
 
 HERE = Path(__file__).resolve().parent
-_SOLVERS = "ours, peers, scip, highs, cpsat, lemon, mincost, maxflow, multiple_of"
 SUITES = {path.stem.replace("_", "-"): path for path in sorted((HERE / "suites").glob("[!_]*.py"))}
 
 
@@ -30,7 +29,7 @@ def _source(checkout):
 def read_options(arguments=None):
     parser = argparse.ArgumentParser(
         description=__doc__,
-        epilog="suites:\n" + "\n".join(f"  {n:12} {_summary(p)}" for n, p in SUITES.items()),
+        epilog="suites:\n" + "\n".join(f"  {n:17} {_summary(p)}" for n, p in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -39,7 +38,7 @@ def read_options(arguments=None):
     add("--count", type=int, help="how many draws or seeds")
     add("--seed", type=int, default=0, help="of the first draw, and of the sample")
     add("--sample", type=int, metavar="N", help="a random N of the cases")
-    add("--solvers", type=lambda text: text.split(","), default=[], help=f"some of {_SOLVERS}")
+    add("--solvers", type=lambda text: text.split(","), default=[], help="by name, or peers")
     add("--against", type=_source, metavar="CHECKOUT", help="also run the code in this checkout")
     add("--seconds", type=float, help="the time limit of each run")
     add(
@@ -47,14 +46,12 @@ def read_options(arguments=None):
         choices=CUTOFFS,
         help="stop a peer only at the limit; or at the best peer's time; or once we are not behind",
     )
+    add("--processor", action="store_true", help="count processor time, for a busy machine")
     add("--jobs", type=int, default=2, help="how many runs at once; CP-SAT always runs alone")
     add("--results", type=Path, default=HERE / "results", help="the folder of the results files")
     add("--report", action="store_true", help="measure nothing: summarise the results files")
     add("--profile", type=Path, default=HERE.parent / "docs/profile.png", help="drawn by public")
-    add("--plot", type=Path, help="draw the speed-ups of flows, cuts and ties")
     options = parser.parse_args(arguments)
-    if unknown := set(options.solvers) - set(_SOLVERS.split(", ")):
-        parser.error(f"no such solver: {', '.join(unknown)}")
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
     return options
@@ -67,10 +64,9 @@ def main():
         try:
             importlib.import_module(f"suites.{SUITES[name].stem}").run(options)
         except SystemExit as failure:
-            print(f"\n{failure}")
-            failures.append(name)
-    if options.plot:
-        importlib.import_module("speedups").plot(options.plot)  # workers must not import it
+            if failure.code:
+                print(f"\n{failure}")
+                failures.append(name)
     if failures:
         raise SystemExit(f"failed: {', '.join(failures)}")
 

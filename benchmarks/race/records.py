@@ -4,38 +4,52 @@ import json
 import threading
 from dataclasses import asdict, dataclass, field
 
-OURS = ("ours", "multiple_of", "baseline")  # ways to run cctugraph; every other solver is a peer
+_TOLERANCE = 1e-6  # relative, where a value is a float
+
+
+def is_ours(solver):
+    """Whether it is a way to run cctugraph. "baseline" is "ours" in another checkout."""
+    return solver.startswith("ours") or solver == "baseline"
 
 
 @dataclass
 class Record:
     case: str
     solver: str
-    status: str  # optimal, infeasible, limit, or error
+    status: str  # limit, error, or a proof: optimal, feasible, infeasible, unbounded
     seconds: float
     limit: float
-    objective: int | None = None
-    bound: int | None = None
+    objective: int | float | None = None
+    bound: int | float | None = None
     cutoff: str = "none"  # what may have shortened a peer's limit
     note: str = ""
+    memory: int | None = None  # the peak of its process so far, in MB
 
     @property
     def proved(self):
-        return self.status in ("optimal", "infeasible")
+        return self.status not in ("limit", "error")
 
     @property
     def time(self):
         """A run that proves nothing counts as its limit."""
         return min(self.seconds, self.limit) if self.proved else self.limit
 
+    @property
+    def gap(self):
+        """As a share of the objective. Without a solution or a bound it is 1, and never more."""
+        if self.proved or None in (self.objective, self.bound):
+            return float(not self.proved)
+        return min(1.0, (self.objective - self.bound) / max(abs(self.objective), 1e-9))
+
 
 @dataclass
 class Entry:
-    """All that is known of one case. `known` is a published status and objective."""
+    """All that is known of one case. `known` is as in `Case`; `rivals` are the peers that apply."""
 
     name: str
     group: str = ""
     known: tuple | None = None
+    rivals: tuple = ()
     runs: dict[str, Record] = field(default_factory=dict)
 
     @property
@@ -44,7 +58,7 @@ class Entry:
 
     @property
     def peers(self):
-        return [run for solver, run in self.runs.items() if solver not in OURS]
+        return [run for solver, run in self.runs.items() if solver in self.rivals]
 
     @property
     def winner(self):
@@ -62,22 +76,31 @@ class Entry:
     def faults(self):
         """Failures, and pairs of answers that cannot both be right."""
         claims = [(r.solver, r.status, r.objective, r.bound) for r in self.runs.values()]
-        claims += [("the list", *self.known, None)] if self.known else []
+        claims += [("the list", *self.known, None)[:4]] if self.known else []
         for name, status, objective, bound in claims:
-            floor = {"optimal": objective, "infeasible": float("inf")}.get(status, bound)
-            for other, _, value, _ in claims:
-                if floor is not None and value is not None and value < floor:
+            floor = objective if status == "optimal" else bound
+            for other, verdict, value, _ in claims:
+                if status == "infeasible" and (value is not None or verdict == "feasible"):
+                    yield f"{self.name}: {other} has a solution, but {name} says there is none"
+                elif status != "infeasible" and _is_under(value, floor):
                     yield f"{self.name}: {other} has {value}, but {name} rules out under {floor}"
         for run in self.runs.values():
             if run.status == "error":
                 yield f"{self.name}: {run.solver} failed: {run.note}"
 
 
+def _is_under(value, floor):
+    if value is None or floor is None:
+        return False
+    inexact = isinstance(value, float) or isinstance(floor, float)
+    return value < floor - (_TOLERANCE * max(1, abs(floor)) if inexact else 0)
+
+
 class Field:
     """The entries of a suite, kept in step with its file."""
 
-    def __init__(self, path, entries):
-        self._path, self._lock = path, threading.Lock()
+    def __init__(self, path, entries, solvers):
+        self._path, self._lock, self.solvers = path, threading.Lock(), list(solvers)
         self._entries = {entry.name: entry for entry in entries}
         for line in path.read_text().splitlines() if path.exists() else ():
             self._enter(Record(**json.loads(line)))
@@ -89,7 +112,7 @@ class Field:
         return self._entries[name]
 
     def _enter(self, record):
-        if record.case in self._entries:
+        if record.case in self._entries and record.solver in (*self.solvers, "baseline"):
             self[record.case].runs[record.solver] = record
 
     def add(self, record):

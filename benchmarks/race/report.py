@@ -4,13 +4,11 @@ from statistics import geometric_mean, median
 
 import numpy as np
 
-from .schedule import GENERAL
-from measure import row, show, table, times
+from .records import is_ours
+from .tables import row, share, show, table, times
 
-NAMES = {
+_NAMES = {
     "ours": "cctugraph",
-    "baseline": "the other checkout",
-    "multiple_of": "with `multiple_of`",
     "scip": "SCIP",
     "highs": "HiGHS",
     "cpsat": "CP-SAT",
@@ -18,10 +16,11 @@ NAMES = {
     "mincost": "OR-Tools' min cost flow",
     "maxflow": "OR-Tools' max flow",
 }
+_NOISE, _LEAST_LOSS = 1.5, 0.02  # a loss to another checkout: so many times its time, plus seconds
 
 
-def share(count, total):
-    return f"{count} of {total} ({count / total:.1%})" if total else "none"
+def named(solver):
+    return _NAMES.get(solver, solver.replace("ours-", "cctugraph, ").replace("-", " "))
 
 
 def spent(run):
@@ -32,16 +31,17 @@ def spent(run):
 
 def quickest(entry):
     if entry.winner:
-        return f"{spent(entry.winner)} ({NAMES[entry.winner.solver]})"
+        return f"{spent(entry.winner)} ({named(entry.winner.solver)})"
     return f"over {show(entry.peer_time)}" if entry.peers else ""
 
 
 def compared(entries, cutoffs=("none", "best")):
-    """Those where we and all general solvers ran, and no peer's limit came from our time."""
+    """Those where we and all peers ran, and no peer's limit came from our time."""
     return [
         entry
         for entry in entries
-        if entry.ours and all(s in entry.runs and entry.runs[s].cutoff in cutoffs for s in GENERAL)
+        if entry.ours and entry.rivals
+        if all(s in entry.runs and entry.runs[s].cutoff in cutoffs for s in entry.rivals)
     ]
 
 
@@ -73,15 +73,15 @@ def overview(title, field):
 
 
 def _is_safe(entry):
-    """Whether no general solver can have taken under half of our time less 0.1 s."""
-    runs = [entry.runs.get(solver) for solver in GENERAL]
+    """Whether no peer can have taken under half of our time less 0.1 s."""
+    runs = [entry.runs.get(solver) for solver in entry.rivals]
     return all(run and run.time >= (entry.ours.time - 0.1) / 2 - 1e-9 for run in runs)
 
 
 def by_row(title, field):
     """A row for each group of seeds, in the suite's order."""
-    others = [solver for solver in ("multiple_of",) if field.measured(solver)]
-    headings = "proved", "cctugraph", *map(NAMES.get, others), "best peer", "speed-up", "worst seed"
+    others = [s for s in field.solvers if is_ours(s) and s != "ours" and field.measured(s)]
+    headings = "proved", "cctugraph", *map(named, others), "best peer", "speed-up", "worst seed"
     table(title, "instance", *headings)
     entries = field.measured("ours")
     for group in dict.fromkeys(entry.group for entry in entries):
@@ -95,6 +95,46 @@ def by_row(title, field):
             speed_up(both),
             times(min(e.peer_time / e.ours.time for e in both)) if both else "",
         )
+    if both := compared(entries):
+        print(f"\nGeometric mean of the speed-up on {len(both)}: {speed_up(both)}.")
+
+
+def by_solver(title, field, **columns):
+    """A row for each case, a column for each solver, and more that are functions of an `Entry`."""
+    headings = *map(named, field.solvers), "of the best peer's time", *columns
+    table(title, "instance", *(heading.replace("_", " ") for heading in headings))
+    ratios = []
+    for entry in field.measured("ours"):
+        ratio = [entry.ours.time / entry.peer_time] if entry.winner else []
+        cells = [spent(entry.runs.get(solver)) for solver in field.solvers]
+        more = [column(entry) for column in columns.values()]
+        over = "" if entry.ours.proved else "> "
+        row(entry.name, *cells, f"{over}{ratio[0]:.3g}" if ratio else "", *more)
+        ratios += ratio
+    if ratios:
+        print(f"\nGeometric mean on {len(ratios)}: {geometric_mean(ratios):.3g} of the best time.")
+
+
+def gaps(title, field):
+    """For problems that often stay open: each solver's time to a proof, or what it held."""
+    table(title, "instance", "best known", *map(named, field.solvers))
+    entries = field.measured("ours")
+    for entry in entries:
+        runs = [entry.runs.get(solver) for solver in field.solvers]
+        row(entry.name, entry.known and entry.known[1], *(run and _held(run) for run in runs))
+    runs = [[e.runs[solver] for e in entries if solver in e.runs] for solver in field.solvers]
+    row("proved", "", *(share(sum(run.proved for run in these), len(these)) for these in runs))
+    row(
+        "median gap",
+        "",
+        *(f"{median(r.gap for r in these):.2%}" if these else "" for these in runs),
+    )
+
+
+def _held(run):
+    if run.objective is None:
+        return f"{run.status} in {spent(run)}" if run.proved else "no solution"
+    return f"{run.objective:.10g}" + (f" in {spent(run)}" if run.proved else f", gap {run.gap:.2%}")
 
 
 def _middle(runs):
@@ -128,6 +168,11 @@ def against_baseline(field):
         ratios = [ours.time / theirs.time for ours, theirs in pairs]
         middles = map(_middle, zip(*pairs, strict=True))
         row(group or "all", *middles, f"{geometric_mean(ratios):.2f}", f"{max(ratios):.2f}")
+    table(f"Over {_NOISE} times its time plus {show(_LEAST_LOSS)}", "case", "this one", "the other")
+    for entry in entries:
+        ours, theirs = entry.ours, entry.runs["baseline"]
+        if ours.time > _NOISE * theirs.time + _LEAST_LOSS or theirs.proved > ours.proved:
+            row(entry.name, spent(ours), spent(theirs))
 
 
 def draw_profile(field, path):
@@ -142,10 +187,10 @@ def draw_profile(field, path):
     last = max(entry.ours.limit for entry in entries)
     first = min(run.time for entry in entries for run in entry.runs.values()) / 1.5
     styles = ("#0072b2", "-"), ("#d55e00", "--"), ("#009e73", "-."), ("#555555", ":")
-    for solver, (colour, dashes) in zip(("ours", *GENERAL), styles, strict=True):
+    for solver, (colour, dashes) in zip(field.solvers, styles, strict=True):
         taken = sorted(e.runs[solver].time for e in entries if e.runs[solver].proved)
         shares = np.r_[0 : len(taken) + 1, len(taken)] / len(entries)
-        label = f"{NAMES[solver]}: {len(taken)} of {len(entries)}"
+        label = f"{named(solver)}: {len(taken)} of {len(entries)}"
         ax.step([first, *taken, last], shares, dashes, where="post", color=colour, label=label)
     ax.set(xlim=(first, last), ylim=(0, 1.02), title="Public instances with a congruence")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: show(seconds)))

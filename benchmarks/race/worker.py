@@ -1,38 +1,38 @@
 """A process that measures one solver after another, and is replaced if one overruns or crashes."""
 
-import importlib
 import multiprocessing
+import os
 import sys
 import time
+from pathlib import Path
 
-_TO_PREPARE = 600  # seconds to compile, or to build a peer's model
-_GRACE = {"peer": 2, "cctugraph": 20}  # seconds past the limit; our own overshoot is a result
+_TO_PREPARE = 900  # seconds to compile, or to build a peer's model
+_GRACE = {False: 2, True: 20}  # seconds past the limit; our own overshoot is a result
 _REPEATS, _REPEAT_WITHIN = 3, 0.5  # the best of so many calls, while they total under so long
+_COMPILER_SHARE = 0.02  # a run counts only if compiling and loading kernels took less of it
 
 
 class Worker:
     """`source` is a folder that holds another version of the package."""
 
-    def __init__(self, kind, source=None):
-        self._kind, self._source, self._process = kind, source, None
+    def __init__(self, ours, source=None, timer=time.perf_counter):
+        self._setup, self._grace, self._process = (ours, source, timer), _GRACE[ours], None
 
-    def measure(self, solver, instance, limit):
+    def measure(self, solve, instance, limit):
         """The fields of a `Record`."""
         if self._process is None:
             context = multiprocessing.get_context("spawn")
             self._pipe, far = context.Pipe()
-            self._process = context.Process(
-                target=_serve, args=(far, self._kind, self._source), daemon=True
-            )
+            self._process = context.Process(target=_serve, args=(far, *self._setup), daemon=True)
             self._process.start()
             far.close()
         patience = _TO_PREPARE
         try:
-            self._pipe.send((solver, instance, limit))
+            self._pipe.send((solve, instance, limit))
             while self._pipe.poll(patience):
-                if (answer := self._pipe.recv()) is not None:
+                if isinstance(answer := self._pipe.recv(), dict):
                     return answer
-                patience = limit + _GRACE[self._kind]
+                patience = limit + self._grace if answer == "started" else _TO_PREPARE
             answer = {"status": "limit", "seconds": patience, "note": "killed"}
         except (EOFError, OSError):
             answer = {"status": "error", "seconds": limit, "note": "its process died"}
@@ -47,67 +47,82 @@ class Worker:
             self._process = None
 
 
-def _serve(pipe, kind, source):
-    """It sends None whenever the clock starts."""
+class Clock:
+    """Times the blocks ``with clock:`` of one run, which may take `limit` seconds in all."""
+
+    def __init__(self, limit, timer=time.perf_counter, tell=lambda message: None):
+        self.limit, self.seconds, self._timer, self._tell = limit, 0.0, timer, tell
+
+    def __enter__(self):
+        self._tell("started")
+        self._start = self._timer()
+
+    def __exit__(self, *error):
+        self.seconds += self._timer() - self._start
+        self._tell("waiting")
+
+
+def _watch_compiler(tell):
+    """A function that gives the seconds so far in which numba compiled or loaded a kernel.
+
+    It asks only numba, so it serves for any version of the package.
+    """
+    from numba.core import event
+
+    class Watch(event.Listener):
+        depth = seconds = 0
+
+        def on_start(self, _):
+            if not self.depth:
+                self.since = time.perf_counter()
+                tell("waiting")
+            self.depth += 1
+
+        def on_end(self, _):
+            self.depth -= 1
+            if not self.depth:
+                self.seconds += time.perf_counter() - self.since
+
+    event.register("numba:compiler_lock", watch := Watch())
+    return lambda: watch.seconds + (time.perf_counter() - watch.since if watch.depth else 0)
+
+
+def _serve(pipe, ours, source, timer):
     if source is not None:
         sys.path.insert(0, str(source))
-    if kind == "cctugraph":
-        importlib.import_module("harness").warm_up()
-    measure = _measure_ours if kind == "cctugraph" else _measure_peer
+        os.environ["PYTHONPATH"] = str(source)  # for a suite that runs the command
+    compiling = _watch_compiler(pipe.send) if ours else lambda: 0
     while True:
-        solver, instance, limit = pipe.recv()
+        solve, instance, limit = pipe.recv()
+        runs = []
         try:
-            pipe.send(measure(solver, instance, limit, lambda: pipe.send(None)))
+            while len(runs) < _REPEATS and sum(run["seconds"] for run in runs) < _REPEAT_WITHIN:
+                clock, before = Clock(limit, timer, pipe.send), compiling()
+                answer = _fields(solve(instance, clock))
+                if compiling() - before <= _COMPILER_SHARE * clock.seconds:
+                    runs.append(answer | {"seconds": clock.seconds})
+            pipe.send(min(runs, key=lambda run: run["seconds"]) | {"memory": _peak_memory()})
         except Exception as error:
             pipe.send({"status": "error", "seconds": limit, "note": repr(error)})
 
 
-def _best_of(call):
-    answers = []
-    while len(answers) < _REPEATS and sum(a["seconds"] for a in answers) < _REPEAT_WITHIN:
-        answers.append(call())
-    return min(answers, key=lambda answer: answer["seconds"])
+def _fields(answer):
+    if not isinstance(answer, tuple):  # a result of cctugraph
+        answer = answer.status, answer.objective, answer.bound, answer.method
+    status, objective, bound, note = *answer, *(None, None, None, "")[len(answer) :]
+    numbers = {"objective": _number(objective), "bound": _number(bound)}
+    return {"status": str(status), **numbers, "note": note}
 
 
-def _measure_ours(solver, instance, limit, started):
-    from numba.core import event
-
-    import harness
-
-    solve = (harness.prepare_loads if solver == "multiple_of" else harness.prepare)(instance)
-
-    def call():
-        started()
-        with event.install_recorder("numba:compile") as compiled:
-            start = time.perf_counter()
-            result = solve(time_limit=limit, rng=0)
-            seconds = time.perf_counter() - start
-        if compiled.buffer:
-            name = compiled.buffer[0][1].data["dispatcher"].py_func.__name__
-            print(f"note: the warm-up missed {name}, so the run is repeated", file=sys.stderr)
-            return call()
-        objective, bound = (None if v is None else int(v) for v in (result.objective, result.bound))
-        found = {"status": str(result.status), "objective": objective, "bound": bound}
-        return {**found, "seconds": seconds, "note": result.method}
-
-    return _best_of(call)
+def _number(value):
+    """Integers stay exact. Anything else is a float, which is compared with a tolerance."""
+    if value is None or not abs(value) < 1e20:  # a peer's infinity
+        return None
+    return int(value) if getattr(value, "denominator", 0) == 1 else float(value)
 
 
-def _measure_peer(solver, instance, limit, started):
-    import flow_peers
-    import peers
-    from families import Model, groups
-
-    def as_fields(status, objective, seconds):
-        return {"status": status, "objective": objective, "seconds": seconds}
-
-    def call():
-        started()
-        return as_fields(*flow_peers.PEERS[solver](instance))
-
-    if solver in flow_peers.PEERS:
-        return _best_of(call)
-    model = instance
-    if not isinstance(model, Model):
-        model = groups.as_milp(instance) if instance.weight.ndim == 2 else instance.model()
-    return as_fields(*peers.PEERS[solver](model, limit, started))
+def _peak_memory():
+    """In MB. `getrusage` would count the parent's peak too."""
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else ()
+    return next((int(line.split()[1]) // 1024 for line in lines if "VmHWM" in line), None)

@@ -1,6 +1,8 @@
 """Several congruences, beside the general solvers with a quotient column for each."""
 
 from families import groups as g
+from harness import ours
+from peers import GENERAL
 from race import race, report, seeded
 
 OPTIMA = {  # with seed 0
@@ -17,8 +19,7 @@ OPTIMA = {  # with seed 0
 
 
 def run(options):
-    field = race("groups", seeded(OPTIMA, options, 3, OPTIMA), options, cutoff="best")
+    cases = seeded(OPTIMA, options, 3, OPTIMA)
+    field = race("groups", cases, options, {"ours": ours, **GENERAL}, cutoff="best")
     report.by_row("Several congruences", field)
-    if entries := report.compared(field):
-        print(f"\nGeometric mean of the speed-up on {len(entries)}: {report.speed_up(entries)}.")
     report.conclude(field)

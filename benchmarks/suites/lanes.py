@@ -1,13 +1,17 @@
 """How the time grows with the number of lanes, and where a general solver overtakes."""
 
+from functools import partial
+
 from families.groups import lanes
-from race import GENERAL, race, report, seeded
+from harness import ours, prepare_loads
+from peers import GENERAL
+from race import race, report, seeded
 
 ROWS = [(lanes, n, k, 20) for n in (200, 2000) for k in (4, 8, 12, 20, 30, 40, 50)]
 
 
 def run(options):
-    solvers = "ours", "multiple_of", *GENERAL
+    solvers = {"ours": ours, "ours-multiple-of": partial(ours, prepared=prepare_loads), **GENERAL}
     field = race("lanes", seeded(ROWS, options, 1), options, solvers, cutoff="best")
     report.by_row("Lanes in whole loads", field)
     if entries := report.compared(field):

@@ -1,38 +1,33 @@
-"""The growth of method="decomposition" with costs, over 3-sums."""
+"""The growth of method="decomposition" with costs over 3-sums, beside the search."""
 
-from statistics import median
+from functools import partial
 
 import cctugraph
 
-from families import tu
+from .programs import sums
 from harness import forbid_the_relaxation, matrix_arguments
-from measure import row, show, table, timed
+from race import race, report, seeded
 
 
-def _seconds(n, m, seed):
-    """Of the whole call, and of recognition alone. The search must find the same optimum."""
-    A = tu.scramble(tu.three_sums(n // 25, n, seed), seed)
-    arguments = forbid_the_relaxation(matrix_arguments(tu.program(A, m, seed=seed, twists=8)))
-    result, seconds = timed(lambda: cctugraph.solve(**arguments, method="decomposition"), 2)
-    assert result.objective == cctugraph.solve(**arguments, method="search").objective
-    return seconds, timed(lambda: cctugraph.decompose(A), 2)[1]
+def _solve(method, model, clock):
+    arguments = forbid_the_relaxation(matrix_arguments(model))
+    with clock:
+        return cctugraph.solve(**arguments, method=method, time_limit=clock.limit)
+
+
+def _recognise(model, clock):
+    with clock:
+        cctugraph.decompose(model.A)
+    return ("feasible",)
 
 
 def run(options):
-    table(
-        "The decomposition with costs: the relaxation's residue is forbidden",
-        "m",
-        "n",
-        "median",
-        "against the row above",
-        "worst",
-        "of the median, recognition",
-    )
-    seeds = range(options.seed, options.seed + (options.count or 5))
-    for m in (2, 20):
-        before = None
-        for n in (100, 200, 400, 800):
-            whole, recognition = zip(*(_seconds(n, m, seed) for seed in seeds), strict=True)
-            growth = f"{median(whole) / before:.1f}" if before else ""
-            row(m, n, show(median(whole)), growth, show(max(whole)), show(median(recognition)))
-            before = median(whole)
+    solvers = {
+        "ours": partial(_solve, "decomposition"),
+        "ours-search": partial(_solve, "search"),
+        "ours-recognition": _recognise,
+    }
+    rows = [(sums, n, m) for m in (2, 20) for n in (100, 200, 400, 800)]
+    field = race("one-forbidden", seeded(rows, options, 5), options, solvers)
+    report.by_row("The decomposition with costs: the relaxation's residue is forbidden", field)
+    report.conclude(field)

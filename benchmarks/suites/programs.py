@@ -1,13 +1,10 @@
 """Optima over 3-sums and over R12, beside the general solvers. The times include recognition."""
 
-from statistics import median
-
-import cctugraph
-
 from families import tu
-from harness import matrix_arguments
-from measure import SEEDS, apart, row, show, table, timed
+from harness import ours
+from peers import GENERAL
 from race import race, report, seeded
+from race.tables import share, show
 
 
 def sums(n, m, seed, twists=8):
@@ -24,36 +21,16 @@ LARGE_MODULI = [(r12, m, width) for m in (10007, 99991) for width in (100, 10**5
 
 
 def _race(name, title, rows, count, options):
-    field = race(name, seeded(rows, options, count), options, cutoff="best")
+    field = race(name, seeded(rows, options, count), options, {"ours": ours, **GENERAL}, "best", 3)
     report.by_row(title, field)
     runs = [entry.ours for entry in field.measured("ours")]
     if runs:
         exact = sum(run.proved and run.note != "milp" for run in runs)
         slowest = show(max(run.seconds for run in runs))
-        print(f"\nExact proofs: {report.share(exact, len(runs))}. The slowest took {slowest}.")
-    if entries := report.compared(field):
-        print(f"Geometric mean of the speed-up on {len(entries)}: {report.speed_up(entries)}.")
+        print(f"\nExact proofs: {share(exact, len(runs))}. The slowest took {slowest}.")
     report.conclude(field)
-
-
-def _by_decomposition(n):
-    calls = [
-        matrix_arguments(sums(n, 3, seed, twists)) | {"c": None}
-        for twists in (1, 0, 2)
-        for seed in SEEDS
-    ]
-    return [
-        timed(lambda given=given: cctugraph.solve(**given, method="decomposition"), 2)[1]
-        for given in calls
-    ]
 
 
 def run(options):
     _race("programs", "Programs over 3-sums", SUMS, 8, options)
     _race("programs-r12", "Six variables and a large modulus", LARGE_MODULI, 3, options)
-    if options.only or options.report:
-        return
-    table("Feasibility by decomposition, m = 3, twists 0 to 2", "n", "median", "worst", "memory")
-    for n in (100, 200, 400):
-        seconds, peak = apart(_by_decomposition, n)
-        row(n, show(median(seconds)), show(max(seconds)), f"{peak} MB")

@@ -3,11 +3,13 @@
 from functools import partial
 
 from families import public
+from harness import ours
+from peers import GENERAL
 from race import Case, race, report
 
 
-def run(options):
-    cases = [
+def cases():
+    return [
         Case(
             f"{c.file} ({c.gamma}, {c.m}, {c.r})",
             partial(public.case, c.file, c.gamma, c.m, c.r),
@@ -17,10 +19,12 @@ def run(options):
         for c in public.listed()
         if c.m > 1
     ]
-    if not cases:
-        print(f"\nSkipped: there are no public instances in {public.PUBLIC}.")
-        return
-    field = race("public", cases, options)
+
+
+def run(options):
+    public.require()
+    field = race("public", cases(), options, {"ours": ours, **GENERAL})
     report.overview("Public instances", field)
-    report.draw_profile(field, options.profile)
+    if not options.only:
+        report.draw_profile(field, options.profile)
     report.conclude(field)

@@ -2,44 +2,42 @@
 
 import subprocess
 import sys
+from functools import partial
 
 import cctugraph
 
-from families import mps
-from measure import row, show, table, timed
+from families import mps, public
+from race import Case, race, report
 
-_BASELINE = "import sys, numba, igraph, highspy; highspy.Highs().readModel(sys.argv[1])"
-
-
-def _process(*arguments):
-    command = [sys.executable, *map(str, arguments)]
-    return timed(lambda: subprocess.run(command, capture_output=True, text=True))
+_READ = "import sys, numba, igraph, highspy; highspy.Highs().readModel(sys.argv[1])"
 
 
-def _refute(A):
+def _process(arguments, expected, name, clock):
+    with clock:
+        command = [sys.executable, *arguments, mps.path(name)]
+        done = subprocess.run(command, capture_output=True, text=True)
+    assert expected in done.stdout + done.stderr, done
+    return ("feasible",)
+
+
+def _call(name, clock):
+    A = mps.matrix(name)
     try:
-        cctugraph.decompose(A)
-    except cctugraph.NotTotallyUnimodularError as error:
-        return len(error.rows)
+        with clock:
+            cctugraph.decompose(A)
+    except cctugraph.NotTotallyUnimodularError:
+        return ("feasible",)
     raise AssertionError("the matrix is totally unimodular")
 
 
 def run(options):
-    table(
-        "Refuting public models",
-        "model",
-        "shape",
-        "order of the minor",
-        "`decompose(A)`",
-        "the command",
-        "imports and HiGHS' reader",
-        "ratio",
-    )
-    for name in mps.NOT_TU:
-        A = mps.matrix(name)
-        order, alone = timed(lambda A=A: _refute(A))
-        done, ours = _process("-m", "cctugraph", "decompose", mps.path(name))
-        assert "not totally unimodular" in done.stdout + done.stderr, done
-        baseline = _process("-c", _BASELINE, mps.path(name))[1]
-        times = map(show, (alone, ours, baseline))
-        row(name, "{:,} x {:,}".format(*A.shape), order, *times, f"{ours / baseline:.1f}")
+    public.require()
+    solvers = {
+        "ours": partial(_process, ["-m", "cctugraph", "decompose"], "not totally unimodular"),
+        "ours-call": _call,
+        "imports and HiGHS' reader": partial(_process, ["-c", _READ], ""),
+    }
+    cases = [Case(name, partial(str, name)) for name in mps.NOT_TU]
+    field = race("refutation", cases, options, solvers, seconds=60, close=True)
+    report.by_solver("Refuting public models", field)
+    field.check()

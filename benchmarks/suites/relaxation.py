@@ -1,11 +1,10 @@
 """Public instances without a congruence, beside LEMON and OR-Tools."""
 
 from functools import partial
-from statistics import geometric_mean
 
 from families import public
 from flow_peers import PEERS
-from measure import row, table
+from harness import ours
 from race import Case, race, report
 
 
@@ -24,24 +23,16 @@ def _case(listing):
 
 
 def run(options):
-    if not (cases := [_case(listing) for listing in public.listed() if listing.m == 1]):
-        print(f"\nSkipped: there are no public instances in {public.PUBLIC}.")
-        return
-    compare("relaxation", cases, options)
+    public.require()
+    compare(
+        "relaxation", [_case(listing) for listing in public.listed() if listing.m == 1], options
+    )
 
 
 def compare(suite, cases, options):
-    field, ratios = race(suite, cases, options, ("ours", *PEERS), seconds=3, close=True), []
-    headings = "cctugraph", *map(report.NAMES.get, PEERS), "of the best one's time"
-    table("Without a congruence", "instance", *headings)
-    for entry in field.measured("ours"):
-        ratio = [entry.ours.time / entry.peer_time] if entry.winner else []
-        spent = (report.spent(entry.runs.get(solver)) for solver in ("ours", *PEERS))
-        row(entry.name, *spent, f"{ratio[0]:.2f}" if ratio else "")
-        ratios += ratio
-    if ratios:
-        slow = ", ".join(entry.name for entry in field if entry.is_behind(0.005)) or "none"
-        print(f"\nGeometric mean on {len(ratios)}: {geometric_mean(ratios):.2f} of the best time.")
-        print(f"Over twice the best time plus 5 ms: {slow}.")
+    field = race(suite, cases, options, {"ours": ours, **PEERS}, seconds=3, close=True)
+    report.by_solver("Without a congruence", field)
+    slow = ", ".join(entry.name for entry in field if entry.is_behind(0.005)) or "none"
+    print(f"Over twice the best time plus 5 ms: {slow}.")
     report.against_baseline(field)
     field.check()

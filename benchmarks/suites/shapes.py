@@ -4,7 +4,6 @@ from functools import partial
 
 from .relaxation import compare
 from families import shapes
-from measure import label
 from race import Case
 
 MAXIMUM_FLOWS = {shapes.evacuation: (2, 10, 100), shapes.layers: (32, 1000)}
@@ -16,6 +15,6 @@ def run(options):
     for families, without in ((MAXIMUM_FLOWS, ("lemon", "mincost")), (OTHERS, ("maxflow",))):
         for family, widths in families.items():
             for width in widths:
-                name, build = label(family, 40_000, width), partial(family, 40_000, width)
+                name, build = f"{family.__name__}(40000, {width})", partial(family, 40_000, width)
                 cases.append(Case(name, partial(build, options.seed), name, None, without))
     compare("shapes", cases, options)

@@ -1,33 +1,17 @@
-"""How soon each engine stops at a time limit or Ctrl-C."""
+"""How soon each engine stops at a time limit."""
 
-import os
-import signal
-import threading
-import time
 from functools import partial
 
-import endless
-from measure import row, show, table, timed
+from endless import ENGINES
+from harness import ours
+from race import Case, race, report
+
+
+def _engine(name):
+    return ENGINES[name]()
 
 
 def run(options):
-    table("The delay after a time limit or Ctrl-C, worst of two", "engine", "time limit", "Ctrl-C")
-    for name, make in endless.ENGINES.items():
-        solve, late, deaf = make(), [], []
-        solve(time_limit=3)
-        for moment in (0.7, 2.5):
-            result, seconds = timed(partial(solve, time_limit=moment), 1)
-            if result.status != "limit":
-                continue
-            late.append(seconds - moment)
-            alarm, start = (
-                threading.Timer(moment, os.kill, (os.getpid(), signal.SIGINT)),
-                time.perf_counter(),
-            )
-            try:
-                alarm.start()
-                solve()
-                alarm.cancel()
-            except KeyboardInterrupt:
-                deaf.append(time.perf_counter() - start - moment)
-        row(name, show(max(0, *late)), show(max(deaf)))
+    cases = [Case(name, partial(str, name)) for name in ENGINES]
+    solvers = {"ours": partial(ours, prepared=_engine)}
+    report.conclude(race("stopping", cases, options, solvers, seconds=0.7, close=True))
