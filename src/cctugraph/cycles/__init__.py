@@ -1,0 +1,1 @@
+"""The shortest cycle whose gamma is not 0."""
