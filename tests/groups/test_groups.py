@@ -8,12 +8,13 @@ import pytest
 
 from cctugraph import AnyBut, AnyOf, InputError
 from cctugraph.core.numbers import from_ints
-from cctugraph.groups import arithmetic, products
-from cctugraph.groups.allowed import read_congruence
+from cctugraph.groups import arithmetic, congruence, products
+from cctugraph.groups.allowed import read_congruence, read_target
 from cctugraph.groups.congruence import Target
 from cctugraph.groups.group import Group
 from cctugraph.groups.smith import smith
 
+from counting import CountingBudget
 from oracles import some_group
 
 
@@ -31,7 +32,7 @@ def test_targets_match_their_sets(most_listed, monkeypatch):
     for seed in range(700):
         rng = np.random.default_rng(seed)
         moduli, residue, tuples = some_group(rng)
-        target = Target.read(moduli, residue)
+        target = read_target(moduli, residue)
         group, everything = target.group, range(target.group.order)
         codes = {group.code(digits) for digits in tuples}
         assert set(target) == set(np.flatnonzero(target.mask())) == codes
@@ -88,11 +89,11 @@ def test_the_davenport_bound(moduli, steps):
 
 
 def test_a_huge_group_needs_no_table():
-    target = Target.read([20] * 50, [[0, 7]] * 50)
+    target = read_target([20] * 50, [[0, 7]] * 50)
     gamma = target.group.encode(np.eye(50, 60, dtype=np.int64))
     assert target.restricted(gamma)[1] == target and target.reach < 3000
     assert target.minus(target.group.total(gamma)).first_multiple(target.group.total(gamma)) == 6
-    assert Target.read([10**9] * 3, AnyBut([(0, 0, 0)])).reach == 1
+    assert read_target([10**9] * 3, AnyBut([(0, 0, 0)])).reach == 1
 
 
 @pytest.mark.parametrize(
@@ -118,6 +119,58 @@ def test_congruences_that_do_not_add_up(gamma, modulus, residue, message):
 
 
 def test_a_product_gives_its_first_values_without_listing_its_parts():
-    target = Target.read([10**18, 10**18, 3], [range(5, 10**17), range(7, 10**17), [0, 2]])
+    target = read_target([10**18, 10**18, 3], [range(5, 10**17), range(7, 10**17), [0, 2]])
     first = [target.group.digits(code) for code in itertools.islice(target, 3)]
     assert first == [(5, 7, 0), (5, 7, 2), (5, 8, 0)]
+
+
+@pytest.mark.parametrize("few", [0, 99])
+@pytest.mark.parametrize("scale", [1, 2**70])
+def test_residues_match_their_sets(scale, few, monkeypatch):
+    """With a scale, each residue of the plain set stands for a span of that length."""
+    monkeypatch.setattr(congruence, "_FEW_SPANS", few)
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        m, a, b = int(rng.choice([1, 2, 6, 12, 200])), *rng.integers(-30, 30, 2).tolist()
+        starts = rng.integers(-30, 30, rng.integers(4)).tolist()
+        spans = [(start, start + int(rng.integers(-1, 7))) for start in starts]
+        codes = {value % m for span in spans for value in range(*span)}
+
+        def blown_up(values, m=m):
+            return Target.of_spans(m * scale, [(v * scale, (v + 1) * scale) for v in values])
+
+        target = Target.of_spans(m * scale, [(p * scale, q * scale) for p, q in spans])
+        assert target == blown_up(codes) and target.size == len(codes) * scale
+        assert {c for c in range(m) if c * scale in target} == codes
+        assert target.minus(a * scale) == blown_up(c - a for c in codes)
+        assert target.minus(a * scale, b * scale) == blown_up(c - v for c in codes for v in (a, b))
+        assert target.negated().minus(1) == blown_up(-c - 1 for c in codes)
+        assert target.complement() == blown_up(set(range(m)) - codes)
+        assert set(target.divided(scale)) == codes
+        hits = (t for t in range(m) if t * a % m in codes)
+        assert target.first_multiple(a * scale) == next(hits, None)
+        if codes and scale == 1:
+            assert target.at_or_above(a) == next(v for v in range(a, a + m) if v % m in codes)
+            assert target.at_or_below(a) == next(v for v in range(a, a - m, -1) if v % m in codes)
+            assert set(target.over(b)) == {
+                t for t in range(m // math.gcd(b, m)) if t * b % m in codes
+            }
+
+
+@pytest.mark.parametrize(
+    "given", [range(1, 50, 2), range(40, -7, -6), range(3, 10**30, 10**20 + 4)]
+)
+def test_a_range_with_a_step(given):
+    assert set(read_target(24, given)) == {value % 24 for value in given[:24]}
+
+
+def test_many_congruences_look_at_the_clock():
+    group = Group((2,) * 200)
+    gamma = group.encode(np.random.default_rng(0).integers(0, 2, (200, 150)))
+    with (budget := CountingBudget(20)).guard():
+        group.span(gamma)
+    assert budget.looks < 0
+    span, code = group.span(gamma), group.total(gamma[::3])
+    amounts = span.amounts(code)
+    assert span.order == 2**150
+    assert group.dot(from_ints(list(amounts)), from_ints(list(amounts.values()))) == code

@@ -1,5 +1,6 @@
 """A caller's `gamma`, `modulus` and `residue`, read as one constraint in a group."""
 
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.numbers import Array, integer
+from ..core.numbers import Array, fit, from_ints, integer
 from .congruence import ANY_RESIDUE, Residues, Target
 from .group import Group
 from .products import listed, product_of
@@ -106,28 +107,41 @@ def read_target(modulus: Any, residue: Any) -> Target:
 def _read_residues(modulus: int, residue: Any, name: str) -> Residues:
     if isinstance(residue, _Choice):
         return _read_choice([modulus], residue).cyclic
-    if isinstance(residue, np.ndarray):
-        residue = residue.tolist()
     if isinstance(residue, range) and abs(residue.step) == 1 and residue:
         first, last = sorted((residue[0], residue[-1]))
         return Target.of_spans(modulus, [(first, last + 1)])
-    if isinstance(residue, range) and residue[_MOST_LISTED:]:
-        raise InputError(f"residue: a range with a step may hold {_MOST_LISTED:,} values")
-    given = residue if is_collection(residue) else [residue]
-    if not (target := Target.of(modulus, [integer(r, name) for r in given])):
+    if isinstance(residue, range) and residue:
+        residue = residue[: modulus // math.gcd(residue.step, modulus)]  # then it repeats
+        if residue[_MOST_LISTED:]:
+            raise InputError(f"residue: a range with a step may hold {_MOST_LISTED:,} values")
+        (counts,) = fit((len(residue) + 1) * modulus, np.arange(len(residue)))
+        return Target.of(modulus, residue.start % modulus + residue.step % modulus * counts)
+    if not is_collection(residue):
+        residue = residue.item() if isinstance(residue, np.ndarray) else residue
+        return Target.of(modulus, [integer(residue, name)])
+    given = residue.tolist() if isinstance(residue, np.ndarray) else list(residue)
+    if not (target := Target.of(modulus, _integers(given, name))):
         raise InputError(f"{name.rstrip(':')} is an empty collection; allow at least one residue")
     return target
 
 
 def _read_choice(moduli: list[int], choice: _Choice) -> Target:
-    name, group, codes = type(choice).__name__, Group(tuple(moduli) or (1,)), []
-    for value in choice.values:
-        digits = value if isinstance(value, tuple) else (value,)
-        _require_one_each(digits, moduli, f"{name}: {value!r}")
-        codes.append(group.code([integer(digit, f"{name}: residue") for digit in digits] or [0]))
+    name, group = type(choice).__name__, Group(tuple(moduli) or (1,))
+    tuples = [value if isinstance(value, tuple) else (value,) for value in choice.values]
+    for value, digits in zip(choice.values, tuples, strict=True):
+        if len(digits) != len(moduli):
+            _require_one_each(digits, moduli, f"{name}: {value!r}")
+    rows = [_integers([t[i] for t in tuples], f"{name}: residue") for i in range(len(moduli))]
+    codes = group.encode(rows).tolist() if rows else [0] * len(tuples)
     if not (target := listed(group, codes, isinstance(choice, AnyBut))):
         raise InputError(f"{name} allows nothing; allow at least one residue")
     return target
+
+
+def _integers(values: list[Any], name: str) -> Array:
+    """Plain integers may be millions, so they are read at once."""
+    plain = set(map(type, values)) <= {int}
+    return from_ints(values if plain else [integer(value, name) for value in values])
 
 
 def is_collection(value: Any) -> bool:

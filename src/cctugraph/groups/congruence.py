@@ -3,24 +3,25 @@
 `Residues` is the cyclic case. `products.py` has the sets in groups with several moduli.
 """
 
-import bisect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.numbers import Array, modulo
+from ..core.numbers import NARROW, Array, fit, from_ints, modulo, times
+from .clock import watched
 from .group import Group
 
 if TYPE_CHECKING:
     from .arithmetic import Goal
 
-Spans = tuple[tuple[int, int], ...]
 Projection = Callable[[Array], Array]
+
+_FEW_SPANS = 16  # with more, trying the first multiples is quicker than solving for each span
 
 
 class Target(ABC):
@@ -34,22 +35,18 @@ class Target(ABC):
         return read_target(modulus, residue)
 
     @staticmethod
-    def of(modulus: int, residues: Iterable[int]) -> "Residues":
-        return Target.of_spans(modulus, [(r, r + 1) for r in residues])
+    def of(modulus: int, residues: Iterable[int] | Array) -> "Residues":
+        if not isinstance(residues, np.ndarray):
+            if len(residues := list(residues)) == 1:
+                first = int(residues[0]) % modulus
+                return _with_ends(modulus, [first, first + 1])
+            residues = from_ints(residues)
+        return _covering(modulus, residues, np.ones(len(residues), np.int64))
 
     @staticmethod
     def of_spans(modulus: int, spans: Iterable[tuple[int, int]]) -> "Residues":
-        pieces = []
-        for start, stop in spans:
-            start, stop = start % modulus, start % modulus + min(stop - start, modulus)
-            pieces += [(start, min(stop, modulus)), (0, stop - modulus)]
-        merged: list[tuple[int, int]] = []
-        for start, stop in sorted(piece for piece in pieces if piece[0] < piece[1]):
-            if merged and start <= merged[-1][1]:
-                merged[-1] = merged[-1][0], max(stop, merged[-1][1])
-            else:
-                merged.append((start, stop))
-        return Residues(_cyclic_group(modulus), tuple(merged))
+        starts, stops = from_ints(list(spans)).reshape(-1, 2).T
+        return _covering(modulus, starts, stops - starts)
 
     group: Group
 
@@ -130,29 +127,29 @@ class Target(ABC):
         """Small amounts of `free` whose sum is in the set, whose image `without` them holds 0."""
 
     @abstractmethod
-    def _blocks(self) -> list[tuple[int, Spans]]:
-        """The size and the spans of each block of a `Goal`."""
+    def _blocks(self) -> "Sequence[Residues]":
+        """The set of each block of a `Goal`."""
 
     def goal(self, dtype: Any) -> "Goal":
         """For kernels, in the type of their codes."""
         from .arithmetic import Goal  # numba loads only with an engine
 
-        sizes: list[int] = []
-        ends: list[int] = []
-        for size, spans in self._blocks():
-            shift = sum(sizes)
-            ends += [shift + end for span in spans for end in span]
-            sizes.append(size)
-        return Goal(*(np.array(values, dtype) for values in (self.group.moduli, sizes, ends)))
+        sizes, ends, shift = [], [], 0
+        for block in self._blocks():
+            own = block.ends.astype(dtype, copy=False)
+            ends.append(own + shift if shift else own)
+            sizes.append(block.modulus)
+            shift += block.modulus
+        joined = ends[0] if len(ends) == 1 else np.concatenate(ends)
+        return Goal(np.array(self.group.moduli, dtype), np.array(sizes, dtype), joined)
 
     def mask(self) -> Array:
         """Over all codes, so for a small group only."""
         mask = np.ones(1, bool)
-        for size, spans in self._blocks():
-            block = np.zeros(size, bool)
-            for start, stop in spans:
-                block[start:stop] = True
-            mask = np.outer(block, mask).ravel()
+        for block in self._blocks():
+            flips = np.zeros(block.modulus + 1, bool)
+            flips[block.ends] = True
+            mask = np.outer(np.logical_xor.accumulate(flips[:-1]), mask).ravel()
         return mask
 
 
@@ -161,52 +158,108 @@ def _cyclic_group(modulus: int) -> Group:
     return Group((modulus,))
 
 
-@dataclass(frozen=True)
+def _with_ends(modulus: int, ends: Any) -> "Residues":
+    return Residues(_cyclic_group(modulus), np.asarray(ends, _type_for(modulus)))
+
+
+def _type_for(modulus: int) -> type:
+    return np.int64 if modulus < NARROW else object
+
+
+def _covering(modulus: int, starts: Array, lengths: Array) -> "Residues":
+    """The residues of any spans of integers."""
+    if not lengths.all() or lengths.min(initial=0) < 0:
+        starts, lengths = starts[lengths > 0], lengths[lengths > 0]
+    if not len(starts) or int(lengths.max()) >= modulus:
+        return _with_ends(modulus, [0, modulus] if len(starts) else [])
+    starts, lengths = fit(modulus, modulo(starts, modulus), lengths)
+    stops = starts + lengths
+    if (beyond := int(stops.max()) - modulus) > 0:
+        starts = np.concatenate((starts[:1] * 0, starts))
+        stops = np.concatenate((stops[:1] * 0 + beyond, np.minimum(stops, modulus)))
+    ends = np.empty((len(starts), 2), starts.dtype)
+    ends[:, 0], ends[:, 1] = np.sort(starts, kind="stable"), np.sort(stops, kind="stable")
+    kept = np.ones(ends.size, bool)  # a stop and the next start, if there is a gap between them
+    kept[1:-1:2] = kept[2::2] = ends[:-1, 1] < ends[1:, 0]
+    return _with_ends(modulus, ends.ravel()[kept])
+
+
+@dataclass(frozen=True, eq=False)
 class Residues(Target):
-    """Sorted, disjoint, half-open `spans` within [0, modulus), so a huge modulus costs nothing."""
+    """Half-open spans within [0, modulus], so a huge modulus costs nothing.
+
+    `ends` holds their starts and stops in turn, strictly rising. An allowed residue has an odd
+    number of them at or below it. There may be millions, so no loop here goes without the clock.
+    """
 
     group: Group
-    spans: Spans
+    ends: Array
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Residues):
+            return NotImplemented
+        return self.group == other.group and np.array_equal(self.ends, other.ends)
+
+    def __hash__(self) -> int:
+        return hash((self.group, self.size))
 
     @cached_property
     def size(self) -> int:
-        return sum(stop - start for start, stop in self.spans)
+        if len(self.ends) == 2:
+            return int(self.ends[1] - self.ends[0])
+        return int((self.ends[1::2] - self.ends[::2]).sum())
 
     @property
-    def ends(self) -> list[int]:
-        """Starts and stops in turn. An allowed residue has an odd number of them at or below it."""
-        return [end for span in self.spans for end in span]
+    def spans(self) -> list[tuple[int, int]]:
+        return list(zip(self.ends[::2].tolist(), self.ends[1::2].tolist(), strict=True))
+
+    def _rank(self, residue: int) -> int:
+        return int(self.ends.searchsorted(residue, "right"))
 
     def __contains__(self, code: int) -> bool:
-        code = int(code) % self.modulus
-        at = bisect.bisect(self.spans, (code, math.inf))
-        return at > 0 and code < self.spans[at - 1][1]
+        return self._rank(int(code) % self.modulus) % 2 == 1
 
     def __iter__(self) -> Iterator[int]:
-        for start, stop in self.spans:
-            yield from range(start, stop)
+        for i in range(0, len(self.ends), 2):
+            yield from range(self.ends.item(i), self.ends.item(i + 1))
 
     def minus(self, *codes: int) -> "Residues":
-        shifted = [(a - int(v), b - int(v)) for v in codes for a, b in self.spans]
-        return Target.of_spans(self.modulus, shifted)
+        modulus, ends = self.modulus, self.ends
+        if len(codes) != 1:
+            shifts = from_ints([int(code) % modulus for code in codes])
+            lengths = np.tile(ends[1::2] - ends[::2], len(codes))
+            return _covering(modulus, (ends[::2] - shifts[:, None]).ravel(), lengths)
+        if not (shift := int(codes[0]) % modulus) or not self or not self.missing:
+            return self
+        if len(ends) == 2 and (stop := (ends.item(1) - shift - 1) % modulus + 1) >= self.size:
+            return _with_ends(modulus, [stop - self.size, stop])
+        # Turn the places where the set really begins or ends, and then cut it open at 0 again.
+        wraps = ends.item(0) == 0 and ends.item(-1) == modulus
+        edges = ends[1:-1] if wraps else ends
+        below, above = edges[edges < shift] + (modulus - shift), edges[edges > shift] - shift
+        first = np.array([0] * (shift in self), ends.dtype)
+        last = np.array([modulus] * (shift - 1 in self), ends.dtype)
+        return Residues(self.group, np.concatenate((first, above, below, last)))
 
     def negated(self) -> "Residues":
-        return Target.of_spans(self.modulus, [(1 - b, 1 - a) for a, b in self.spans])
+        return Residues(self.group, self.modulus - self.ends[::-1]).minus(-1)
 
     def complement(self) -> "Residues":
-        ends = [0, *self.ends, self.modulus]
-        return Target.of_spans(self.modulus, zip(ends[::2], ends[1::2], strict=True))
+        ends = np.concatenate((_with_ends(self.modulus, [0]).ends, self.ends))
+        stops = np.concatenate((self.ends[::2], ends[:1] + self.modulus))
+        return _covering(self.modulus, ends[::2], stops - ends[::2])
 
     def union(self, other: Target) -> "Residues":
-        return Target.of_spans(self.modulus, self.spans + other.cyclic.spans)
+        ends = np.concatenate((self.ends, other.cyclic.ends))
+        return _covering(self.modulus, ends[::2], ends[1::2] - ends[::2])
 
     def factors(self) -> "tuple[Residues, ...]":
         return (self,)
 
     def divided(self, divisor: int) -> "Residues":
         """The t with ``divisor * t`` in the set. `divisor` divides the modulus."""
-        spans = [(-(-a // divisor), -(-b // divisor)) for a, b in self.spans]
-        return Target.of_spans(self.modulus // divisor, spans)
+        ends = -(-self.ends // divisor)
+        return _covering(self.modulus // divisor, ends[::2], ends[1::2] - ends[::2])
 
     def over(self, factor: int) -> "Residues":
         """The t with ``factor * t`` in the set, for any factor. It may list the set."""
@@ -219,23 +272,30 @@ class Residues(Target):
 
     def at_or_above(self, value: int) -> int:
         """The nearest integer with an allowed residue. There must be one."""
-        spans, residue = self.spans, value % self.modulus
-        at = bisect.bisect(spans, residue, key=lambda span: span[1])
-        nearest = max(spans[at][0], residue) if at < len(spans) else spans[0][0] + self.modulus
-        return value + nearest - residue
+        at = self._rank(residue := value % self.modulus)
+        laps, place = divmod(at, len(self.ends))
+        return value if at % 2 else value - residue + laps * self.modulus + self.ends.item(place)
 
     def at_or_below(self, value: int) -> int:
-        spans, residue = self.spans, value % self.modulus
-        at = bisect.bisect(spans, residue, key=lambda span: span[0])
-        nearest = min(spans[at - 1][1] - 1, residue) if at else spans[-1][1] - 1 - self.modulus
-        return value + nearest - residue
+        at = self._rank(residue := value % self.modulus)
+        below = self.ends.item(at - 1) - 1 - (0 if at else self.modulus)
+        return value if at % 2 else value - residue + int(below)
 
     def coarsened(self, divisor: int) -> "Residues":
         """The same residues, modulo a divisor of the modulus."""
-        return Target.of_spans(divisor, self.spans)
+        return _covering(divisor, self.ends[::2], self.ends[1::2] - self.ends[::2])
 
     def first_multiple(self, step: int) -> int | None:
-        hits = (first_within(int(step), -a, self.modulus, b - a - 1) for a, b in self.spans)
+        modulus, step, spans = self.modulus, int(step) % self.modulus, len(self.ends) // 2
+        period = modulus // math.gcd(step, modulus)
+        for bits in watched(range(6, spans.bit_length() + 3) if spans > _FEW_SPANS else ()):
+            sums = modulo(times(np.arange(min(1 << bits, period, 2**20)), step), modulus)
+            if (allowed := self.ends.searchsorted(sums, "right") % 2).any():
+                return int(allowed.argmax())
+            if len(sums) == period:
+                return None
+        pairs = ((self.ends.item(2 * i), self.ends.item(2 * i + 1)) for i in range(spans))
+        hits = (first_within(step, -a, modulus, b - a - 1) for a, b in watched(pairs, 1000))
         return min((t for t in hits if t is not None), default=None)
 
     def restricted(self, gamma: Array) -> "tuple[Array, Residues] | None":
@@ -264,8 +324,8 @@ class Residues(Target):
                 need -= amounts[i] * weights[i]
         return amounts
 
-    def _blocks(self) -> list[tuple[int, Spans]]:
-        return [(self.modulus, self.spans)]
+    def _blocks(self) -> "list[Residues]":
+        return [self]
 
 
 ANY_RESIDUE = Target.of(1, [0])  # no congruence

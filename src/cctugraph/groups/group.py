@@ -13,7 +13,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..core import numbers
-from ..core.numbers import Array, compact, fit, from_ints, modulo
+from ..core.numbers import NARROW, Array, compact, fit, from_ints, modulo
+from .clock import watched
 from .smith import bezout, smith
 
 
@@ -41,17 +42,18 @@ class Group:
 
         Exact for p-groups and for rank 2 (Olson); else the bound of van Emde Boas and Kruyswijk.
         """
-        orders = sorted(self.moduli)
-        for i in range(len(orders)):
-            for j in range(i + 1, len(orders)):
-                orders[i], orders[j] = (
-                    math.gcd(orders[i], orders[j]),
-                    math.lcm(orders[i], orders[j]),
-                )
-        orders = [order for order in orders if order > 1]
-        prime = next((p for p in range(2, 1000) if self.exponent % p == 0), 0)
-        if len(orders) <= 2 or (prime and pow(prime, self.exponent, self.exponent) == 0):
-            return sum(orders) - len(orders)
+        first, second, rank_is_2 = 1, 1, True  # the two largest invariant factors
+        for modulus in self.moduli:
+            common, first = math.gcd(first, modulus), math.lcm(first, modulus)
+            rank_is_2, second = (
+                rank_is_2 and math.gcd(second, common) == 1,
+                math.lcm(second, common),
+            )
+        if rank_is_2:
+            return first + second - 2
+        prime = next((p for p in range(2, 1000) if first % p == 0), 0)
+        if prime and pow(prime, first.bit_length(), first) == 0:
+            return sum(self.moduli) - len(self.moduli)
         logarithm = math.ceil(math.log(self.order // self.exponent) + 1e-6)
         return min(self.order - 1, self.exponent * (1 + logarithm))
 
@@ -85,11 +87,16 @@ class Group:
 
     def encode(self, rows: Sequence[Array] | Array) -> Array:
         """From a row of any integers for each modulus."""
-        (codes,) = fit(self.order, modulo(rows[-1], self.moduli[-1]))
-        for row, modulus in zip(
-            rows[-2::-1] if len(rows) > 1 else (), self.moduli[-2::-1], strict=True
-        ):
-            codes = codes * modulus + modulo(row, modulus).astype(codes.dtype, copy=False)
+        if self.cyclic:
+            return fit(self.order, modulo(rows[0], self.order))[0]
+        (codes,), end = fit(self.order, np.zeros(len(rows[0]), np.int64)), len(self.moduli)
+        assert len(rows) == end
+        for word in watched(reversed(self._words), 4):
+            part: Array | int = 0
+            for modulus in reversed(word):
+                end -= 1
+                part = part * modulus + modulo(rows[end], modulus)
+            codes = codes * math.prod(word) + np.asarray(part, codes.dtype)
         return codes
 
     def decode(self, codes: Array) -> list[Array]:
@@ -97,10 +104,23 @@ class Group:
         if self.cyclic:
             return [modulo(codes, self.order)]
         rows, (codes,) = [], fit(self.order, codes)
-        for modulus in self.moduli:
-            rows.append(fit(modulus, codes % modulus)[0])
-            codes = codes // modulus
+        for word in watched(self._words, 4):
+            size = math.prod(word)
+            (part,), codes = fit(size, codes % size), codes // size
+            for modulus in word:
+                rows.append(part % modulus)
+                part = part // modulus
         return rows
+
+    @cached_property
+    def _words(self) -> list[list[int]]:
+        """The moduli in runs that fit in int64, so that a long code takes few slow divisions."""
+        words: list[list[int]] = []
+        for modulus in self.moduli:
+            if not words or math.prod(words[-1]) * modulus >= NARROW:
+                words.append([])
+            words[-1].append(modulus)
+        return words
 
     def reduce(self, gamma: Array) -> Array:
         """Proper codes, from 0 to the order."""
@@ -156,35 +176,37 @@ class Map:
 class Span:
     """A subgroup. `basis` is lower triangular, and its columns span the digits of the members.
 
-    Column j is the sum of ``recipe[j][code]`` times each generator, modulo the moduli.
+    Column j is the sum of ``recipe[i, j]`` times ``generators[i]``, modulo the moduli.
     """
 
     group: Group
-    basis: list[list[int]]  # by column
-    recipe: list[dict[int, int]]
+    basis: Array
+    generators: list[int]
+    recipe: Array
 
     @cached_property
     def order(self) -> int:
-        return self.group.order // math.prod(column[j] for j, column in enumerate(self.basis))
+        return self.group.order // math.prod(self.basis.diagonal().tolist())
 
-    def coordinates(self, codes: Array) -> tuple[list[Array], Array]:
+    def coordinates(self, codes: Array) -> tuple[Array, Array]:
         """The amounts of the basis' columns that make each element; and the mask of the members."""
-        return self._solve([row.astype(object) for row in self.group.decode(codes)])
+        return self._solve(np.array(self.group.decode(codes), self.basis.dtype))
 
-    def _solve(self, rows: list[Array]) -> tuple[list[Array], Array]:
-        member = np.ones(len(rows[0]), bool)
-        for j, column in enumerate(self.basis):
-            member &= rows[j] % column[j] == 0
-            rows[j] = rows[j] // column[j]
-            for i in range(j + 1, len(rows)):
-                if column[i]:
-                    rows[i] = rows[i] - rows[j] * column[i]
+    def _solve(self, rows: Array) -> tuple[Array, Array]:
+        member, moduli = np.ones(rows.shape[1], bool), np.array(self.group.moduli, rows.dtype)
+        for j in watched(range(len(rows)), 4):
+            member &= rows[j] % self.basis[j, j] == 0
+            rows[j] //= self.basis[j, j]
+            if len(later := np.flatnonzero(self.basis[j + 1 :, j]) + j + 1):
+                cells = np.ix_(later, used := np.flatnonzero(rows[j]))
+                taken = np.outer(self.basis[later, j], rows[j, used])
+                rows[cells] = (rows[cells] - taken) % moduli[later, None]
         return rows, member
 
     @cached_property
     def _shape(self) -> tuple[Group, Array]:
-        wraps = np.diag(np.array(self.group.moduli, object))
-        form = smith(np.array(self._solve(list(wraps))[0], object), self.group.exponent)
+        wraps = np.diag(np.array(self.group.moduli, self.basis.dtype))
+        form = smith(self._solve(wraps)[0], self.group.exponent)
         return _group(form.orders), form.forward
 
     @property
@@ -200,63 +222,55 @@ class Span:
     @cached_property
     def quotient(self) -> Map:
         """The map whose kernel is this subgroup."""
-        form = smith(np.array(self.basis, object).T, self.group.exponent)
+        form = smith(self.basis, self.group.exponent)
         return Map(self.group, _group(form.orders), form.forward)
 
     def amounts(self, code: int) -> dict[int, int]:
         """How many of each generator add up to a member."""
-        rows = self.coordinates(from_ints([code]))[0]
-        amounts: dict[int, int] = {}
-        for row, recipe in zip(rows, self.recipe, strict=True):
-            amounts = _mixed(self.group, 1, amounts, row[0], recipe)
-        return amounts
+        amounts = self.recipe.astype(object) @ self.coordinates(from_ints([code]))[0][:, 0]
+        return dict(zip(self.generators, (amounts % self.group.exponent).tolist(), strict=True))
 
 
 @lru_cache(maxsize=64)
 def _span(group: Group, generators: tuple[int, ...]) -> Span:
-    moduli, left = group.moduli, from_ints(generators)
-    basis = np.diag(np.array(moduli, object)).tolist()
-    recipe: list[dict[int, int]] = [{} for _ in moduli]
-    while (span := Span(group, basis, recipe)).order < group.order:
-        # Each round at least doubles the subgroup. Sifting all that is left is dear, so it waits.
-        if len(left) and span.coordinates(left[:1])[1][0]:
-            left = left[~span.coordinates(left)[1]]
-        if not len(left):
-            break
-        vector, made, left = list(group.digits(left[0])), {int(left[0]): 1}, left[1:]
-        for j, column in enumerate(basis):
-            if vector[j]:
-                g, u, v = bezout(column[j], vector[j])
-                p, q = column[j] // g, vector[j] // g
-                triples = list(zip(column, vector, moduli, strict=True))
-                basis[j] = [(u * c + v * w) % m for c, w, m in triples]
-                basis[j][j] = g
-                vector = [(p * w - q * c) % m for c, w, m in triples]
-                recipe[j], made = (
-                    _mixed(group, u, recipe[j], v, made),
-                    _mixed(group, -q, recipe[j], p, made),
-                )
-    return span
-
-
-def _mixed(
-    group: Group, a: int, first: dict[int, int], b: int, second: dict[int, int]
-) -> dict[int, int]:
-    return {
-        code: (a * first.get(code, 0) + b * second.get(code, 0)) % group.exponent
-        for code in first | second
-    }
+    """Gaussian elimination, with a column for each generator and one for each modulus."""
+    k = len(group.moduli)
+    if len(generators) > 4 * k + 40:  # then a few of them mostly span all
+        if (
+            span := _span(group, generators[:: len(generators) // (2 * k + 20)])
+        ).order == group.order:
+            return span
+    dtype = np.int64 if max(group.moduli) * group.exponent < NARROW // 2 else object
+    moduli = np.array(group.moduli, dtype)
+    work = np.hstack((np.diag(moduli), np.array(group.decode(from_ints(generators)), dtype)))
+    used: list[int] = []  # under the digits, `work` has a row for the amounts of each of these
+    for j in watched(range(k)):
+        while len(odd := np.flatnonzero(work[j, k:] % work[j, j])):  # the pivot at least halves
+            i = int(odd[0]) + k
+            if generators[i - k] not in used:
+                used.append(generators[i - k])
+                work = np.vstack((work, (np.arange(work.shape[1]) == i).astype(dtype)))
+                moduli = np.append(moduli, np.array([group.exponent], dtype))
+            g, u, v = bezout(a := int(work[j, j]), b := int(work[j, i]))
+            pivot, other = work[:, j], work[:, i]
+            mixed = (u * pivot + v * other) % moduli, (a // g * other - b // g * pivot) % moduli
+            work[:, j], work[:, i] = mixed
+            work[j, j] = g
+        cells = np.ix_(rows := np.flatnonzero(work[:, j]), rest := np.flatnonzero(work[j, k:]) + k)
+        taken = np.outer(work[rows, j], work[j, rest] // work[j, j])
+        work[cells] = (work[cells] - taken) % moduli[rows, None]
+    return Span(group, work[:k, :k].copy(), used, work[k:, :k].copy())
 
 
 def _group(orders: list[int]) -> Group:
     return Group(tuple(orders) or (1,))
 
 
-def _product(matrix: Array, rows: list[Array]) -> list[Array]:
+def _product(matrix: Array, rows: Sequence[Array] | Array) -> list[Array]:
     """``matrix @ rows``. A matrix without rows maps to the trivial group."""
     if not len(matrix):
         return [np.zeros(len(rows[0]), np.int64)]
     table = np.array(rows)
     bound = (numbers.magnitude(matrix) + 1) * (numbers.magnitude(table) + 1) * len(rows)
     matrix, table = fit(bound, matrix, table)
-    return list(compact(matrix @ table))
+    return [compact(row @ table) for row in watched(matrix, 4)]

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..core.errors import TooLargeError
 from ..core.numbers import Array, fit, from_ints
-from .congruence import Projection, Residues, Spans, Target, common_divisor, first_within
+from .clock import watched
+from .congruence import Projection, Residues, Target, common_divisor, first_within
 from .group import Group
 
 _MOST_LISTED = 2**16
@@ -50,7 +51,7 @@ class Listed(Target):
 
     @cached_property
     def _array(self) -> Array:
-        return fit(self.group.order, from_ints(sorted(self.codes)))[0]
+        return fit(self.group.order, np.sort(from_ints(list(self.codes))))[0]
 
     def __contains__(self, code: int) -> bool:
         return (int(code) in self.codes) != self.others
@@ -93,9 +94,9 @@ class Listed(Target):
     def first_multiple(self, step: int) -> int | None:
         period = self.group.order_of(step)
         if self.others or period <= len(self.codes):
-            tries = range(min(period, len(self.codes) + 1))
+            tries = watched(range(min(period, len(self.codes) + 1)), 100)
             return next((t for t in tries if self.group.plus(0, step, t) in self), None)
-        hits = (_single(self.group, code).first_multiple(step) for code in self.codes)
+        hits = (_single(self.group, code).first_multiple(step) for code in watched(self.codes, 10))
         return min((t for t in hits if t is not None), default=None)
 
     def restricted(self, gamma: Array) -> tuple[Array, Target] | None:
@@ -129,9 +130,13 @@ class Listed(Target):
             amounts[weights.index(weight)] = (amount + period // 2) % period - period // 2
         return amounts
 
-    def _blocks(self) -> list[tuple[int, Spans]]:
-        flat = listed(Group((self.group.order,)), self.codes, self.others)
-        return [(self.group.order, flat.cyclic.spans)]
+    @cached_property
+    def _flat(self) -> Residues:
+        listed = Target.of(self.group.order, self._array)
+        return listed.complement() if self.others else listed
+
+    def _blocks(self) -> list[Residues]:
+        return [self._flat]
 
 
 @dataclass(frozen=True)
@@ -163,7 +168,7 @@ class Product(Target):
     @cached_property
     def as_list(self) -> Listed | None:
         if 2 * self.size <= self.group.order and self.size <= _MOST_LISTED:
-            return Listed(self.group, frozenset(self), False)
+            return Listed(self.group, frozenset(watched(self, 100)), False)
         if self.missing > _MOST_LISTED:
             return None
         codes: list[int] = []
@@ -171,7 +176,7 @@ class Product(Target):
             if part.missing:
                 rest = (range(modulus) for modulus in self.group.moduli[i + 1 :])
                 tuples = itertools.product(*self.parts[:i], part.complement(), *rest)
-                codes += map(self.group.code, tuples)
+                codes += map(self.group.code, watched(tuples, 100))
         return Listed(self.group, frozenset(codes), True)
 
     def _listed(self) -> Listed:
@@ -207,7 +212,7 @@ class Product(Target):
         """Few residues give arithmetic progressions of t. On each, leap to satisfy the rest."""
         starts, period, wide = [0], 1, []
         pairs = zip(self.parts, self.group.digits(step), strict=True)
-        for part, digit in sorted(pairs, key=lambda pair: pair[0].size):
+        for part, digit in watched(sorted(pairs, key=lambda pair: pair[0].size), 10):
             if len(starts) * part.size > _MOST_PROGRESSIONS:
                 wide.append((part, digit))
                 continue
@@ -219,12 +224,11 @@ class Product(Target):
             )
             starts = [start + t * period for start, t in hits if t is not None]
             period *= modulus // math.gcd(stride, modulus)
-        from ..kernels.jit import current_clock  # numba loads only with an engine
-
         best = end = self.group.order_of(step)
-        for t in sorted(starts):
-            while t < best:
-                current_clock.get().check()
+        for t in watched(sorted(starts), 10):
+            for _ in watched(itertools.count(), 10):
+                if t >= best:
+                    break
                 leaps = [p.minus(t * d).first_multiple(d * period) for p, d in wide]
                 if not any(leaps) or None in leaps:
                     best = best if None in leaps else t
@@ -266,8 +270,8 @@ class Product(Target):
         code = self.group.code(next(iter(part.divided(d))) * d for part, d in pairs)
         return Listed(self.group, frozenset([code]), False).combination(free)
 
-    def _blocks(self) -> list[tuple[int, Spans]]:
-        return [(part.modulus, part.spans) for part in self.parts]
+    def _blocks(self) -> tuple[Residues, ...]:
+        return self.parts
 
 
 def _as_list(target: Target) -> Listed | None:

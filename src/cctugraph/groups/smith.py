@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.numbers import Array
+from .clock import watched
 
 
 class Smith(NamedTuple):
@@ -45,12 +46,12 @@ def smith(relations: Array, exponent: int) -> Smith:
         mix(backward.T, i, j, d, -c, -b, a)
 
     orders = []
-    for i in range(k):
+    for i in watched(range(k), 10):
         while True:  # gather the gcd of row i in column 0, and then clear that column
-            for j in (np.flatnonzero(work[i, 1:]) + 1).tolist():
+            for j in watched((np.flatnonzero(work[i, 1:]) + 1).tolist(), 10):
                 g, u, v = bezout(work[i, 0], work[i, j])
                 mix(work.T, 0, j, u, v, -(work[i, j] // g), work[i, 0] // g)
-            for j in (np.flatnonzero(work[i + 1 :, 0]) + i + 1).tolist():
+            for j in watched((np.flatnonzero(work[i + 1 :, 0]) + i + 1).tolist(), 10):
                 g, u, v = bezout(work[i, 0], work[j, 0])
                 mix_rows(i, j, u, v, -(work[j, 0] // g), work[i, 0] // g)
             if work[i, 1:].any():
