@@ -1,7 +1,5 @@
 """A cutting-plane loop for perfect matching, and two ways to separate its odd cuts."""
 
-import time
-
 import highspy
 import igraph
 import numpy as np
@@ -38,9 +36,9 @@ def by_gomory_hu(support, x):
     return [below[v] for v in light if below[v].sum() % 2]
 
 
-def match(n, ends, length, separate):
-    """The length of the matching, the rounds, the cuts, and the processor time of separation."""
-    highs, m = highspy.Highs(), len(ends)
+def match(ends, length, separate):
+    """The length of the matching, the support and its x in each round, and the number of cuts."""
+    highs, n, m = highspy.Highs(), ends.max() + 1, len(ends)
     highs.silent()
     highs.addVars(m, np.zeros(m), np.ones(m))
     highs.changeColsCost(m, np.arange(m), length)
@@ -51,17 +49,14 @@ def match(n, ends, length, separate):
 
     for v in range(n):
         require(np.arange(n) == v, 1)
-    rounds = cuts = seconds = 0
+    supports, cuts = [], 0
     while True:
         highs.run()
         x = np.array(highs.getSolution().col_value)
         used = x > 1e-9
-        support = igraph.Graph(n, ends[used].tolist())
-        start = time.process_time()
-        sides = separate(support, x[used])
-        seconds += time.process_time() - start
-        if not sides:
-            return round(length @ x), rounds, cuts, seconds
-        rounds, cuts = rounds + 1, cuts + len(sides)
+        supports.append((igraph.Graph(n, ends[used].tolist()), x[used]))
+        if not (sides := separate(*supports[-1])):
+            return round(length @ x), supports, cuts
+        cuts += len(sides)
         for side in sides:
             require(side, np.inf)

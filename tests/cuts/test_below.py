@@ -97,10 +97,10 @@ def test_every_odd_component_comes_at_once():
 
 def test_a_matching_takes_about_the_rounds_of_a_gomory_hu_tree():
     ours, theirs = (
-        separation.match(200, *separation.points(200), way)
+        separation.match(*separation.points(200), way)
         for way in (separation.by_cuts_below, separation.by_gomory_hu)
     )
-    assert ours[0] == theirs[0] and 1 < ours[1] <= 1.5 * theirs[1]
+    assert ours[0] == theirs[0] and 2 < len(ours[1]) <= 1.5 * len(theirs[1])
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,16 @@ class _Sets(NamedTuple):
     members: Array
 
 
+class _Wanted(NamedTuple):
+    """A set is allowed if the goal holds its code plus `shift`, and its complement if it holds
+    `shifted_whole` less that code. `pins` is the sum of all pins.
+    """
+
+    shift: int
+    shifted_whole: int
+    pins: int
+
+
 @kernel
 def greedy_cuts(
     net: Network,
@@ -100,7 +110,7 @@ def greedy_cuts(
             row.entering[net.head[e]] += there
         for i in range(3 * n):
             sets.weight[i] = limit
-        wanted = (shifts[k], add(goal.moduli, shifts[k], whole), pins)
+        wanted = _Wanted(shifts[k], add(goal.moduli, shifts[k], whole), pins)
         _merge(net, row, goal, wanted, sets)
         _grow(net, row, goal, wanted, sets, steps, stop)
         for i in _choose(net, sets, limit, overlap, most):
@@ -120,7 +130,7 @@ def greedy_cuts(
 @lean_helper
 def _offer(
     goal: Goal,
-    wanted: tuple[int, int, int],
+    wanted: _Wanted,
     sets: _Sets,
     i: int,
     code: int,
@@ -141,7 +151,7 @@ def _offer(
 
 
 @helper
-def _merge(net: Network, row: _Row, goal: Goal, wanted: tuple[int, int, int], sets: _Sets) -> None:
+def _merge(net: Network, row: _Row, goal: Goal, wanted: _Wanted, sets: _Sets) -> None:
     """Offer each vertex, then each cluster of Kruskal's rule, heaviest edges first.
 
     A cluster is a list that starts at its leader and only grows at its end. So in the end all
@@ -195,7 +205,7 @@ def _grow(
     net: Network,
     row: _Row,
     goal: Goal,
-    wanted: tuple[int, int, int],
+    wanted: _Wanted,
     sets: _Sets,
     steps: int,
     stop: Array,
@@ -206,6 +216,9 @@ def _grow(
     n = len(net.code)
     between, border = np.zeros(n, row.both.dtype), np.zeros(n, np.int64)
     seen, path = np.full(n, -1), np.zeros(DEEPEST, np.int64)
+    # If the goal is 0 alone, two comparisons spare nearly all offers.
+    is_zero = len(goal.ends) == 2 and goal.ends[1] == 1
+    moduli, inside = goal.moduli, negate(goal.moduli, wanted.shift)
     for seed in range(n if steps > 0 else 0):
         i, v, size, count, work, last = 2 * n + seed, seed, 0, 0, 0, seed
         code, pin = net.code[v], net.pin[v]
@@ -223,13 +236,16 @@ def _grow(
             if not count:
                 break
             work += 4 + count + net.first[v + 1] - net.first[v]
-            best, least = -1, leaving
+            best, least, lack = -1, leaving, negate(moduli, code)
+            fits, mirrors = add(moduli, inside, lack), add(moduli, wanted.shifted_whole, lack)
             for at in range(count):
                 w = border[at]
                 out = leaving + row.leaving[w] - between[w]
                 back = entering + row.entering[w] - between[w]
                 if best < 0 or out + back < least:
                     best, least = at, out + back
+                if is_zero and net.code[w] != fits and net.code[w] != mirrors:
+                    continue
                 if min(out, back) < sets.weight[i]:
                     further = add(goal.moduli, code, net.code[w])
                     if _offer(goal, wanted, sets, i, further, pin + net.pin[w], out, back):

@@ -47,22 +47,22 @@ class Walks:
         With `both_ways` it may run against an arc, at the same cost and for minus its gamma.
         `offer` gets ever cheaper cycles, and the best so far if the time runs out.
         """
-        tail, head, arc = self._tail, self._head, np.arange(len(self._tail))
-        if both_ways:
+        tail, head, arcs = self._tail, self._head, len(self._tail)
+        if both_ways:  # the second half of the darts runs against the arcs
             tail, head = np.concatenate((tail, head)), np.concatenate((head, tail))
-            arc = np.arange(len(tail))
+            first, order = by_key(tail, self._n)
         else:
             component = strong_components(self._n, tail, head)
-            arc = np.flatnonzero(component[tail] == component[head])
-        first, order = by_key(tail[arc], self._n)
-        arc, best, within = arc[order], None, self._within(limit)
-        tail, head, sign = tail[arc], head[arc], np.where(arc < len(self._tail), 1, -1)
-        arc[sign < 0] -= len(self._tail)
+            inner = np.flatnonzero(component[tail] == component[head])
+            first, order = by_key(tail[inner], self._n)
+            order = inner[order]
+        tail, head, against = tail[order], head[order], order >= arcs
+        arc, best, within = order - arcs * against, None, self._within(limit)
         cost = self._cost.take(arc, axis=0)
         for group, codes in _factors(self._group, self._code):
             code = codes[arc]
             if both_ways and group.exponent > 2:
-                code = group.times(code, sign)
+                code = group.times(code, 1 - 2 * against)
             darts = _darts(first, head, cost, code, group)
             origins, labels = self._origins(tail, darts), Labels.of(darts, within)
             walk, kind = np.zeros(2 * self._n + 2, np.int64), BOTH_WAYS if both_ways else ONE_WAY
@@ -71,8 +71,8 @@ class Walks:
                 self._budget.run(dijkstra.search, darts, labels, origins, kind, walk, work=work)
             finally:
                 if len(steps := walk[1 : 1 + walk[0]]):
-                    along, dart = steps >= 0, np.maximum(steps, ~steps)
-                    best = self._simple(arc[dart], np.where(along, sign[dart], -sign[dart]))
+                    dart = np.maximum(steps, ~steps)
+                    best = self._simple(arc[dart], np.where(against[dart] == (steps < 0), 1, -1))
                     offer(*best)
             within = labels.cost[dijkstra.LIMIT]
         return best
@@ -147,9 +147,9 @@ def _darts(first: Array, head: Array, cost: Array, code: Array, group: Group) ->
 
 def _cover(n: int, tail: Array, head: Array, code: Array) -> Array:
     """Of each dart with a code, the end that has more of them. The busiest come first."""
-    used = np.flatnonzero(code)
-    ends = np.concatenate((tail[used], head[used]))
-    rank = np.bincount(ends, minlength=n)[ends] * 2**32 + ends * _SCATTER % 2**32
-    chosen = np.arange(len(used)) + len(used) * (rank[len(used) :] > rank[: len(used)])
-    vertices, where = np.unique(ends[chosen], return_index=True)
-    return vertices[np.argsort(-rank[chosen[where]])]
+    used = code.nonzero()[0]
+    tail, head = tail[used], head[used]
+    count = np.bincount(tail, minlength=n) + np.bincount(head, minlength=n)
+    rank = (count << 32) + np.arange(0, n * _SCATTER, _SCATTER) % 2**32
+    chosen = np.bincount(np.where(rank[tail] > rank[head], tail, head)).nonzero()[0]
+    return chosen[(-rank[chosen]).argsort()]
