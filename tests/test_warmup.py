@@ -128,7 +128,14 @@ def test_each_kernel_has_one_outcome(record):
 
 def test_the_interpreter_knows_all_that_kernels_call():
     kernels()
-    gaps = [gap for gap in interpreter.gaps() if gap.startswith("cctugraph.")]
+    gaps = [
+        f"{function.__module__}.{function.__name__}: {value.args[0]}"
+        for function in interpreter._sources
+        if function.__module__.startswith("cctugraph.")
+        for way in (interpreter._Translator, interpreter._Widener)
+        for value in interpreter._translated(function, way).__globals__.values()
+        if getattr(value, "func", None) is interpreter._doubt
+    ]
     assert not gaps, "\n".join(["add these to the tables in cctugraph/kernels/machine.py:", *gaps])
 
 

@@ -73,7 +73,11 @@ def _next(cursor):
 
 @kernel
 def _medley(pair, seed):
-    order, cursor, word = np.argsort(pair.keys), np.zeros(1, np.int64), np.uint64(seed)
+    order, cursor, word = (
+        np.argsort(pair.keys, kind="mergesort"),
+        np.zeros(1, np.int64),
+        np.uint64(seed),
+    )
     for i in range(5):
         seed = (seed * 48271 + i) % (2**31 - 1)
         word = (word * MIXER & 2**64 - 1) >> 1

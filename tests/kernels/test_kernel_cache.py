@@ -2,13 +2,17 @@
 
 import errno
 import importlib
+import re
+import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 
 from cctugraph.kernels import cache as kernel_cache
+from cctugraph.kernels import internals
 
 FAR = """
 from cctugraph.kernels.jit import helper
@@ -72,7 +76,7 @@ def test_a_full_disk(call, monkeypatch):
     def refuse(*args):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(kernel_cache.IndexDataCacheFile, "_open_for_write", refuse)
+    monkeypatch.setattr(internals.IndexDataCacheFile, "_open_for_write", refuse)
     assert [call(), call()] == [(21, False)] * 2
 
 
@@ -84,3 +88,35 @@ def test_a_read_only_cache_is_read_and_the_next_folder_written(call, tmp_path, m
     )
     assert [call(), call(3), call(3)] == [(21, True), (31, False), (31, True)]
     assert list((tmp_path / "__pycache__").glob("*.nbc"))
+
+
+WITHOUT_AN_INTERNAL = """
+import numba.core.caching, numpy
+del numba.core.caching.IndexDataCacheFile
+from cctugraph.kernels import jit
+@jit.lean_helper
+def first(values):
+    return values[0]
+@jit.kernel
+def double(values):
+    return 2 * first(values)
+print(double(numpy.array([4])), len(double.signatures))
+with jit.running("compiled"):
+    print(double(numpy.array([5])), double(numpy.array([0.5])), len(double.signatures))
+"""
+
+
+def test_without_numbas_internals_kernels_are_plain_njit(tmp_path, monkeypatch):
+    monkeypatch.delenv("CCTUGRAPH_KERNELS", raising=False)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    (script := tmp_path / "script.py").write_text(WITHOUT_AN_INTERNAL)
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert done.stdout == "8 0\n10 1.0 2\n" and "no kernel is cached" in done.stderr
+    assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_one_file_holds_numbas_internals():
+    files = Path(internals.__file__).parents[1].rglob("*.py")
+    inner = re.compile(r"numba\.(core|misc|np|cpython)\b|\b_nrt\b")
+    found = {path.name for path in files if inner.search(path.read_text("utf-8"))}
+    assert found - {"progress.py"} == {"internals.py"}

@@ -21,10 +21,6 @@ Place = Callable[[int], str]  # names entry i in a message, such as "arc 3 (a ->
 NARROW = 2**62  # the sum of two narrow values still fits in int64
 _SHORT = 8000  # up to this length `argmax` is quicker than `max`, which is slow to start
 
-# glibc gives each freed array back to the system until it has once seen a larger one go. Faulting
-# those pages in again would double the time of a large easy problem. This touches no memory.
-np.empty(31 * 2**20, np.uint8)
-
 
 class Limits(NamedTuple):
     """Lower or upper bounds, some of them absent. `values` is 0 where `finite` is false."""

@@ -2,7 +2,7 @@
 
 The kernel's source is rewritten once: its operators become those of `machine`, and its loops call
 back now and then. A run that does not reach its end leaves the arguments as it found them, so the
-compiled kernel can take over at any time.
+compiled kernel can take over at any time. For Python integers it is rewritten in another way.
 """
 
 import ast
@@ -12,6 +12,7 @@ import itertools
 import linecache
 import textwrap
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache, partial
 from types import ModuleType
@@ -40,18 +41,6 @@ def register(function: Function) -> None:
     _sources[function] = linecache.getlines(function.__code__.co_filename, function.__globals__)
 
 
-def gaps() -> Iterator[str]:
-    """What would send a kernel or helper to the compiler, however small its input."""
-    for function in list(_sources):
-        name = f"{function.__module__}.{function.__name__}"
-        try:
-            for value in _translated(function).__globals__.values():
-                if isinstance(value, partial) and value.func is _doubt:
-                    yield f"{name}: {value.args[0]}"
-        except Doubt as doubt:
-            yield f"{name}: {doubt}"
-
-
 def bytes_in(args: tuple[Any, ...]) -> int:
     return sum(getattr(leaf, "nbytes", 0) for leaf in _leaves(args))
 
@@ -69,7 +58,7 @@ def interpret(
     token = _watcher.set(watch)
     try:
         with np.errstate(all="raise"):
-            return _boxed(_translated(function)(*args))
+            return _boxed(_translated(function, _Translator)(*args))
     except BaseException as error:
         for array, before in saved:
             if not np.array_equal(array, before):
@@ -81,6 +70,13 @@ def interpret(
         raise
     finally:
         _watcher.reset(token)
+
+
+def on_python_integers(function: Function, *args: Any) -> Any:
+    """``function(*args)`` with no bound on any integer, even one that it reads from int64."""
+    with suppress(Doubt):  # an installation without sources
+        function = _translated(function, _Widener)
+    return _boxed(function(*_boxed(args)))
 
 
 def _leaves(args: tuple[Any, ...]) -> Iterator[Any]:
@@ -122,13 +118,13 @@ def _doubt(reason: str, *args: Any, **options: Any) -> None:
 
 
 @cache
-def _translated(function: Function) -> Function:
+def _translated(function: Function, way: Any) -> Function:
     code, lines = function.__code__, _sources[function]
     tree = ast.parse(textwrap.dedent("".join(inspect.getblock(lines[code.co_firstlineno - 1 :]))))
     definition = tree.body[0]
     if not isinstance(definition, ast.FunctionDef) or definition.name != code.co_name:
         raise Doubt("the source is missing")
-    translator = _Translator(function)
+    translator = way(function)
     definition.decorator_list, definition.args.defaults = [], []
     translator.visit(definition)
     exec(compile(tree, f"<{function.__qualname__}>", "exec"), translator.space)
@@ -137,7 +133,7 @@ def _translated(function: Function) -> Function:
     return translated
 
 
-class _Translator(ast.NodeTransformer):
+class _Rewriter(ast.NodeTransformer):
     """Rewrites one function. `space` collects the globals of the new one."""
 
     def __init__(self, function: Function) -> None:
@@ -146,7 +142,7 @@ class _Translator(ast.NodeTransformer):
         self._outer = vars(builtins) | function.__globals__ | {n: c.cell_contents for n, c in cells}
         for name in (*code.co_varnames, *code.co_cellvars):
             self._outer.pop(name, None)
-        self.space: dict[str, Any] = {}
+        self.space = dict(self._outer)
 
     def _name(self, value: Any, at: ast.AST) -> ast.Name:
         name = f"_{len(self.space)}_"
@@ -160,10 +156,11 @@ class _Translator(ast.NodeTransformer):
         """It is translated only if the run gets there, and then takes the place of this stub."""
 
         def stub(*args: Any, **options: Any) -> Any:
-            self.space[name.id] = _translated(function)
+            self.space[name.id] = _translated(function, way)
             return self.space[name.id](*args, **options)
 
         name = self._name(stub, at)
+        way: Any = type(self)
         return name
 
     def _lookup(self, node: ast.expr) -> Any:
@@ -174,6 +171,73 @@ class _Translator(ast.NodeTransformer):
             if isinstance(module := self._lookup(node.value), ModuleType):
                 return getattr(module, node.attr)
         return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        if node.arg in self._outer:
+            raise Doubt("an inner scope hides a global name")
+        node.annotation = None
+        return node
+
+
+_PYTHON_TYPES = dict.fromkeys(machine.INTEGER - {int, bool, np.uint64}, int) | {np.bool_: bool}
+
+
+def _widened(value: Any) -> Any:
+    """A uint64 stays: it is a word of bits, which is meant to wrap."""
+    return value if (kind := _PYTHON_TYPES.get(type(value))) is None else kind(value)
+
+
+def _entries(items: Any) -> Any:
+    return map(_widened, items) if type(items) is np.ndarray else items
+
+
+class _Widener(_Rewriter):
+    """A NumPy integer wraps, and refuses to meet a long one. So each becomes Python's where it
+    appears: as an entry, as the value of a call, in a loop, or in unpacking."""
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        self.generic_visit(node)
+        return self._call(_widened, node, node) if isinstance(node.ctx, ast.Load) else node
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        function = self._lookup(node.func)
+        self.generic_visit(node)
+        if function in _sources:
+            node.func = self._helper(function, node)
+            return node
+        if function is np.int64:
+            node.func = self._name(int, node)
+        if function in (enumerate, zip, list):
+            node.args = [self._call(_entries, arg, arg) for arg in node.args]
+        return self._call(_widened, node, node)
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        if not isinstance(node.op, ast.Invert):
+            return self.generic_visit(node)
+        return self._call(
+            lambda a: not a if type(a) is bool else ~a, node, self.visit(node.operand)
+        )
+
+    def visit_For(self, node: ast.For | ast.comprehension) -> ast.AST:
+        self.generic_visit(node)
+        node.iter = self._call(_entries, node.iter, node.iter)
+        return node
+
+    visit_comprehension = visit_For
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST:
+        self.generic_visit(node)
+        if isinstance(node.targets[0], ast.Tuple) and not isinstance(node.value, ast.Tuple):
+            node.value = self._call(_entries, node, node.value)
+        return node
+
+
+class _Translator(_Rewriter):
+    """Follows compiled arithmetic, and calls back from loops."""
 
     def visit_Name(self, node: ast.Name | ast.Attribute) -> ast.AST:
         if (value := self._lookup(node)) is node:
@@ -187,16 +251,6 @@ class _Translator(ast.NodeTransformer):
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         value = machine.constant(node.value)
         return node if value is node.value else self._name(value, node)
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        node.returns = None
-        return self.generic_visit(node)
-
-    def visit_arg(self, node: ast.arg) -> ast.AST:
-        if node.arg in self._outer:
-            raise Doubt("an inner scope hides a global name")
-        node.annotation = None
-        return node
 
     def visit_Set(self, node: ast.Set | ast.SetComp) -> ast.AST:
         return self._call(partial(_doubt, "a set has another order"), node)

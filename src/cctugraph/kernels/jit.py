@@ -14,16 +14,16 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.extending import register_jitable
 
 from . import interpreter
 from .background import in_background
-from .cache import KernelCache
+from .internals import UNCOUNTED, KernelCache, NotCompiled, listening
 from .machine import Doubt
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -64,10 +64,6 @@ class Clock:
         return future.result()
 
 
-class NotCompiled(Exception):
-    """There is no machine code for these arguments yet."""
-
-
 @dataclass
 class _Account:
     """The interpreter's record in this process."""
@@ -106,10 +102,8 @@ class Kernel:
         KERNELS.append(self)
         interpreter.register(function)
         self._cache = KernelCache(function, options)
-        self.compiled = numba.njit(**options)(function)
+        self.compiled = self._cache.dispatcher
         self._has_code = self.compiled is function  # under NUMBA_DISABLE_JIT
-        if not self._has_code:
-            self.compiled._cache, self.compiled._compile_for_args = self._cache, _refuse
 
     def __call__(self, *args: Any) -> Any:
         try:
@@ -122,7 +116,7 @@ class Kernel:
     def runner(self, args: Args) -> Callable[..., Any]:
         """What runs these arguments at once. This or that may raise `NotCompiled`."""
         if is_wide(args):
-            return self.function
+            return partial(interpreter.on_python_integers, self.function)
         if not self._has_code or _account.way == "interpreted":
             raise NotCompiled
         return cast(Callable[..., Any], self.compiled)
@@ -147,7 +141,7 @@ class Kernel:
         return list(getattr(self.compiled, "overloads", ()))
 
     def is_cached(self, signature: Args) -> bool:
-        return self._cache.holds(signature, self.compiled.targetctx)
+        return self._cache.holds(signature)
 
     def compile(self, signature: Args) -> "Future[None]":
         """Compile or load on another thread.
@@ -161,25 +155,17 @@ class Kernel:
 
     def _compile(self, signature: Args, job: object) -> None:
         try:
-            with _compiler, event.install_listener("numba:run_pass", _Brake()):
+            with _compiler, listening("run_pass", partial(_brake, threading.get_ident())):
                 self.compiled.compile(signature)
                 self._has_code = _account.numba_started = True
         finally:
             _jobs.remove(job)
 
 
-class _Brake(event.Listener):
-    """Holds the thread that made it between two passes of the compiler, while a call asks so."""
-
-    def __init__(self) -> None:
-        self._thread = threading.get_ident()
-
-    def on_start(self, _: Any) -> None:
-        while time.monotonic() < _account.hush_until and threading.get_ident() == self._thread:
-            time.sleep(_NAP)
-
-    def on_end(self, _: Any) -> None:
-        pass
+def _brake(thread: int) -> None:
+    """Hold the thread between two passes of the compiler, while a call asks so."""
+    while time.monotonic() < _account.hush_until and threading.get_ident() == thread:
+        time.sleep(_NAP)
 
 
 class _Enough(Exception):
@@ -260,11 +246,6 @@ class _Attempt:
                     self._clock.wait(kernel.compile(signature))
 
 
-def _refuse(*args: Any) -> None:
-    """In place of numba's own compiling on a call, which would block the caller's thread."""
-    raise NotCompiled
-
-
 @contextmanager
 def running(way: Way) -> Iterator[None]:
     """Make all kernels of this process run one way, as far as they can."""
@@ -298,18 +279,16 @@ def fused_kernel(function: Callable[..., Any]) -> Kernel:
     return Kernel(function, fastmath=_FUSED)
 
 
-def helper(function: F) -> F:
+def helper(function: F, **options: Any) -> F:
     """A plain function that kernels can call, whichever way they run."""
     interpreter.register(function)
-    return cast(F, register_jitable(error_model="numpy")(function))
+    return cast(F, register_jitable(error_model="numpy", **options)(function))
 
 
 def lean_helper(function: F) -> F:
     """A helper that makes no array and returns none, so that its calls count no references."""
-    interpreter.register(function)
-    return cast(F, register_jitable(error_model="numpy", _nrt=False)(function))
+    return helper(function, **UNCOUNTED)
 
 
 def fused_helper(function: F) -> F:
-    interpreter.register(function)
-    return cast(F, register_jitable(error_model="numpy", fastmath=_FUSED)(function))
+    return helper(function, fastmath=_FUSED)

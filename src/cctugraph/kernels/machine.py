@@ -20,9 +20,9 @@ LOW, HIGH = -(2**63), 2**63 - 1
 _SIGNED = frozenset({int, np.int8, np.int16, np.int32, np.int64, np.longlong})
 _UNSIGNED = frozenset({np.uint8, np.uint16, np.uint32, np.uint64, np.ulonglong})
 _BOOLEAN = frozenset({bool, np.bool_})
-_INTEGER = _SIGNED | _UNSIGNED | _BOOLEAN
+INTEGER = _SIGNED | _UNSIGNED | _BOOLEAN
 _DOUBLE = frozenset({float, np.float64})
-_REAL = _INTEGER | _DOUBLE
+_REAL = INTEGER | _DOUBLE
 _BITWISE = (operator.and_, operator.or_, operator.xor)
 _SHIFTS = (operator.lshift, operator.rshift)
 
@@ -68,7 +68,7 @@ def _on_others(operation: Operation, a: Any, b: Any) -> Any:
 
 
 def _in_general(operation: Operation, a: Any, b: Any) -> Any:
-    if type(a) in _INTEGER and type(b) in _INTEGER:
+    if type(a) in INTEGER and type(b) in INTEGER:
         return _on_integers(operation, a, b)
     return _on_others(operation, a, b)
 
@@ -164,14 +164,9 @@ def _sum(values: Any, *args: Any, **options: Any) -> Any:
 
 
 def _argsort(values: Any, kind: str = "quicksort") -> Any:
-    """Ties fall as in numba's quicksort, which is not NumPy's."""
-    if kind != "quicksort":
-        return np.argsort(values, kind="stable")
-    from numba.misc.quicksort import make_py_quicksort
-
-    if len(values) > 10**4 or np.isnan(values).any():
-        raise Doubt("a long or undefined order")
-    return make_py_quicksort(is_argsort=True, is_np_array=True).run_quicksort(values)
+    if kind == "quicksort":
+        raise Doubt('NumPy and numba order ties alike only with kind="mergesort"')
+    return np.argsort(values, kind="stable")
 
 
 def _cast(kind: Any) -> Callable[[Any], Any]:
