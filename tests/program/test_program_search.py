@@ -10,10 +10,10 @@ from scipy.linalg import block_diag
 
 from cctugraph import AnyBut, InputError, each_residue, solve
 from cctugraph.core.budget import Budget, OutOfTime
+from cctugraph.groups import table
 from cctugraph.program import attempts, solver
 from cctugraph.program.search import (
     branching,
-    frontier,
     halves_bound,
     knapsack_bound,
     lift,
@@ -21,6 +21,7 @@ from cctugraph.program.search import (
     pairing,
     root_bound,
 )
+from cctugraph.search import frontier
 
 import peers
 from families import tu
@@ -52,12 +53,10 @@ THRESHOLDS = [
     (listing_bound, "_LEAST_WORK", 400),
     (knapsack_bound, "_LARGEST_MODULUS", 4),
     (knapsack_bound, "_LARGEST_GROUP", 1),
-    (knapsack_bound, "_MOST_CELLS", 20),
+    (table, "_MOST_CELLS", 20),
     (halves_bound, "_LEAST_RARITY", 1),
     (lift, "_LEAST_STEPS", 1),
-    (frontier, "_OPEN_BYTES", 1000),
-    (frontier, "_DEEPEST_DIVE", 0),
-    (branching, "_WIDE_SPAN", 1),
+    (frontier, "_MOST_STORED", 150),
     (branching, "_MOST_WEIGHTED", 0),
     (pairing, "_FIRST_WORK", 0),
     (root_bound, "_FIRST_WORK", 30_000),
@@ -119,7 +118,6 @@ def test_every_bound_and_finder_agrees_with_enumeration(events):
         *(f"found by {name}" for name in finders),
         "split by halves",
         "split by quotient",
-        "fixed by reduced costs",
         "hashed table",
     } <= set(events)
     assert not events["milp"]

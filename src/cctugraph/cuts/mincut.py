@@ -1,5 +1,6 @@
 """Minimum cuts with a congruence, as cut graphs."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -45,7 +46,18 @@ class CutProblem:
         return ratio(total(self.capacity.values[cut]), self.scale)
 
 
-def solve_cut(problem: CutProblem, method: str, outcome: Outcome, budget: Budget) -> None:
+def solve_cut(
+    problem: CutProblem,
+    method: str,
+    outcome: Outcome,
+    budget: Budget,
+    below: int | None = None,
+    allowance: float = math.inf,
+) -> None:
+    """Only cuts under `below`, a scaled weight of 1 or more, count.
+
+    After about `allowance` of work it raises `OutOfPatience`.
+    """
     outcome.method = "search" if method == "auto" else method
     if len(problem.gamma) < 2:
         outcome.conclude()
@@ -54,6 +66,7 @@ def solve_cut(problem: CutProblem, method: str, outcome: Outcome, budget: Budget
     ceiling = total(problem.capacity.values) // unit
     (along,) = fit(2 * ceiling + 2, problem.capacity.values // unit)
     along[~problem.capacity.finite] = ceiling + 1
+    ceiling = ceiling if below is None else min(ceiling, (below - 1) // unit)
     against = np.zeros_like(along) if problem.directed else along
     base = 0
     if problem.source is not None and problem.sink is not None:
@@ -76,7 +89,7 @@ def solve_cut(problem: CutProblem, method: str, outcome: Outcome, budget: Budget
     else:
         positive = np.concatenate((along[along > 0], against[against > 0]))
         step = int(positive.min()) if len(positive) else 1
-        solve_graphs(graphs, step, method, best, outcome, budget)
+        solve_graphs(graphs, step, method, best, outcome, budget, allowance)
     outcome.conclude()
 
 

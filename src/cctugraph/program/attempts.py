@@ -31,8 +31,8 @@ from .search.tree import Search
 
 DECIDED, NOT_MINE = True, False
 
-_FIRST_SHARE = 2 * 10**9  # of the search's work, a second or two, before the paper's algorithms
-_GENEROUS_SHARE = 2 * 10**10  # before HiGHS may decide
+_FIRST_SHARE = 2 * 10**9  # of the search's work, before the paper's algorithms
+_GENEROUS_SHARE = 2 * 10**10  # more, before HiGHS may decide
 _SUGGESTION_NODES, _FIRST_NODES = 100, 5000  # for HiGHS
 _MOST_GUESSES = 1000
 _LARGE_CORE = 10**7  # entries of its tableau

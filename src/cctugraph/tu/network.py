@@ -8,7 +8,7 @@ from ..core.budget import Budget
 from ..core.matrices import Matrix
 from ..core.numbers import Array
 from ..kernels.jit import helper, kernel
-from ..network.digraph import group
+from ..network.digraph import group, rooted
 from .realisation import realise
 from .reduction import COPY, UNIT, Reduction
 
@@ -65,8 +65,9 @@ def as_network(
 
 
 def _hang(tree: Array) -> tuple[Array, Array]:
-    ends = tree.ravel()
-    return _root(*group(ends, len(tree) + 1), ends)
+    """The edge above each vertex, and its depth."""
+    tail, head = tree.T.copy()
+    return rooted(len(tree) + 1, tail, head, np.arange(len(tree)))[1:]
 
 
 def _orient(matrix: Matrix, tree: Array) -> Digraphs | None:
@@ -95,23 +96,6 @@ def _regrow(steps: Array, rows: int, vertices: int, ends: Array) -> None:
             vertices += 1
 
 
-@kernel
-def _root(start: Array, incident: Array, ends: Array) -> tuple[Array, Array]:
-    """The edge above each vertex, and its depth; -1 where vertex 0 does not reach."""
-    n = len(start) - 1
-    above, depth, queue = np.full(n, -1), np.full(n, -1), np.zeros(n, np.int64)
-    depth[0], done, found = 0, 0, 1
-    while done < found:
-        v = queue[done]
-        done += 1
-        for end in incident[start[v] : start[v + 1]]:
-            w = ends[end ^ 1]
-            if depth[w] < 0:
-                above[w], depth[w], queue[found] = end // 2, depth[v] + 1, w
-                found += 1
-    return above, depth
-
-
 @helper
 def _find(leader: Array, flip: Array, i: int) -> tuple[int, int]:
     """The leader of row i, and the sign of i relative to it."""
@@ -130,7 +114,7 @@ def _sign(
 ) -> int:
     """Walk each column's path, which checks it; then turn tree arcs and arcs to fit the signs."""
     rows = len(tree)
-    if depth.min() < 0:
+    if np.count_nonzero(above < 0) > 1:
         return _NO_PATH
     odd, wanted = np.zeros(rows + 1, np.bool_), np.zeros(rows, np.int64)
     leader, flip = np.arange(rows), np.ones(rows, np.int64)

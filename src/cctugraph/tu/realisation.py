@@ -14,7 +14,7 @@ from ..core.budget import Budget
 from ..core.matrices import Matrix
 from ..core.numbers import Array
 from ..kernels.jit import helper, kernel
-from ..network.digraph import components, counting_sort, group, renumber
+from ..network.digraph import components, counting_sort, group, leader_of, renumber
 
 
 def realise(matrix: Matrix, budget: Budget) -> Array | None:
@@ -35,14 +35,6 @@ def realise(matrix: Matrix, budget: Budget) -> Array | None:
     return number[ends] if vertices == matrix.rows + 1 or not matrix.rows else None
 
 
-@helper
-def _find(leader: Array, v: int) -> int:
-    while leader[v] != v:
-        leader[v] = leader[leader[v]]
-        v = leader[v]
-    return v
-
-
 @kernel
 def _realise(
     start: Array, entry: Array, rows: int, salt: Array, leader: Array, stop: Array
@@ -58,7 +50,7 @@ def _realise(
         choices = _central_rows(start, entry, count)
         if choices[0] < 0:
             for r in entry:
-                leader[_find(leader, 2 * r)] = _find(leader, 2 * entry[0])
+                leader[leader_of(leader, 2 * r)] = leader_of(leader, 2 * entry[0])
             continue
         through, bridges, e = np.zeros(len(start) - 1, np.bool_), 0, 0
         for e in choices:
@@ -119,9 +111,9 @@ def _realise(
         place, marker, low, high, upper, upper_low, upper_high = grafts[g]
         if upper >= 0:
             place = _segment_ends(leader, upper, kept, upper_low, upper_high)[1]
-        leader[_segment_ends(leader, marker, kept, low, high)[0]] = _find(leader, place)
+        leader[_segment_ends(leader, marker, kept, low, high)[0]] = leader_of(leader, place)
     for v in range(len(leader)):
-        leader[v] = _find(leader, v)
+        leader[v] = leader_of(leader, v)
     return True
 
 
@@ -158,10 +150,10 @@ def _bridges(
         for k in range(start[j], start[j + 1]):
             through[j] |= entry[k] == e
         for k in range(start[j] + 1, 0 if through[j] else start[j + 1]):
-            joined[_find(joined, entry[k])] = _find(joined, entry[start[j]])
+            joined[leader_of(joined, entry[k])] = leader_of(joined, entry[start[j]])
     bridges = 0
     for r in entry:
-        top = _find(joined, r)
+        top = leader_of(joined, r)
         if bridge[top] < 0 and r != e:
             bridge[top] = bridges
             bridges += 1
@@ -291,10 +283,10 @@ def _segment_ends(
     leader: Array, marker: int, kept: list[int], low: int, high: int
 ) -> tuple[int, int]:
     """Where a segment starts, at its marker, and where it ends."""
-    root, both = _find(leader, 2 * marker + 1), 0
+    root, both = leader_of(leader, 2 * marker + 1), 0
     for k in range(low, high):
         for end in range(2 * kept[k], 2 * kept[k] + 2):
-            both ^= _find(leader, end)
-            if _find(leader, end) == _find(leader, 2 * marker):
-                root = _find(leader, 2 * marker)
+            both ^= leader_of(leader, end)
+            if leader_of(leader, end) == leader_of(leader, 2 * marker):
+                root = leader_of(leader, 2 * marker)
     return root, both ^ root

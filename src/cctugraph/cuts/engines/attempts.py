@@ -19,7 +19,7 @@ from .search.pieces import search_pieces
 from .search.splitting import split_off
 from .search.terminals import search_terminals
 
-_FIRST_WORK = 3 * 10**4  # darts scanned before an attempt first pauses
+_FIRST_WORK = 3 * 10**4  # before an attempt first pauses
 _SPLIT_WORK = 2 * 10**6  # an allowance that one branch may use up before it is split off
 _CONTRACTION_WORK = 60  # for each edge
 _DEEPEST = 30
@@ -61,7 +61,8 @@ class Attempts:
     def settle(self, graph: CutGraph, limit: int, best: Best, patience: int) -> Iterator[int]:
         """Find the best cut within the limit, or raise `OutOfPatience`."""
         node = shrink(graph, limit, best, self.budget)
-        yield _CONTRACTION_WORK * len(graph.tail)
+        self.budget.spend(work := _CONTRACTION_WORK * len(graph.tail))
+        yield work
         yield from self.decide(node, best, self.searched + patience)
 
     def decide(self, node: Node | None, best: Best, deadline: int, depth: int = 0) -> Iterator[int]:
@@ -76,7 +77,7 @@ class Attempts:
             for entry in self._turns(node):
                 share = allowance if self._is_favoured(entry, node) else allowance // 6
                 verdict, work = entry.attempt(node, share, best, self.budget)
-                self.searched += work
+                self._spend(work)
                 if verdict == Verdict.DECIDED:
                     self._credit(entry, depth)
                     return
@@ -95,11 +96,15 @@ class Attempts:
             elif is_stuck and self._may_split(allowance, edges, depth):
                 self.budget.events["split"] += 1
                 with split_off(node, best, self.budget) as (child, part):
-                    self.searched += (work := 3 * _CONTRACTION_WORK * edges + 30 * _FIRST_WORK)
+                    self._spend(work := 3 * _CONTRACTION_WORK * edges + 30 * _FIRST_WORK)
                     yield work
                     yield from self.decide(child, part, deadline, depth + 1)
                 continue
             allowance = min(2 * allowance, UNLIMITED)
+
+    def _spend(self, work: int) -> None:
+        self.searched += work
+        self.budget.spend(work)
 
     def _turns(self, node: Node) -> list[Entry]:
         entries = ATTEMPTS[self.method]

@@ -99,7 +99,7 @@ class Verdict(Enum):
 
 class Report(NamedTuple):
     verdict: Verdict
-    work: int = 0  # in darts scanned
+    work: int = 0
 
     @classmethod
     def of(cls, finished: bool, work: int) -> "Report":

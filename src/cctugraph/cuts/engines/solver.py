@@ -1,13 +1,14 @@
 """Solve cut graphs: find a first solution, then let the searches share the work."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
 
 from ...core.budget import Budget
 from ...core.errors import InputError, require_method
 from ...core.result import Outcome
 from ...groups.congruence import Target
 from ...search.best import Best
+from ...search.turns import Worker, take_turns
 from .attempts import Attempts, OutOfPatience
 from .contraction import shrink
 from .enumeration import pinning_size
@@ -35,19 +36,20 @@ def require_engine(method: str, target: Target) -> None:
         )
 
 
-@dataclass
-class _Worker:
-    """`steps` yields the work of each. `share` says how much of all work it should get now."""
-
-    steps: Iterator[int]
-    share: Callable[[], float]
-    charged: float = 0
-
-
 def solve_graphs(
-    graphs: list[CutGraph], step: int, method: str, best: Best, outcome: Outcome, budget: Budget
+    graphs: list[CutGraph],
+    step: int,
+    method: str,
+    best: Best,
+    outcome: Outcome,
+    budget: Budget,
+    allowance: float = math.inf,
 ) -> None:
-    """Prove `best` over all of the graphs. No cut costs between 0 and `step`."""
+    """Prove `best` over all of the graphs. No cut costs between 0 and `step`.
+
+    After about `allowance` of work it raises `OutOfPatience`, and the outcome keeps what is known.
+    """
+    end = budget.work + allowance
     rowed = [(graph, rows) for graph in graphs if (rows := rows_of(graph)) is not None]
     rowed = [(first_solution(graph, best, budget), rows) for graph, rows in rowed]
     attempts, is_far = Attempts(method, outcome, budget), False
@@ -63,25 +65,28 @@ def solve_graphs(
     graphs = [graph for graph, _ in rowed]
     levels = Levels(lambda _: graphs, step, attempts, best)
     climbing = levels.climb(best.limit // 3 if best.found and attempts.may_pause else 0)
-    workers = [_Worker(climbing, lambda: 1 if levels.bound >= best.bound else 0.1)]
+    workers = [Worker(climbing, lambda: 1 if levels.bound >= best.bound else 0.1)]
     if attempts.may_pause:
         finding, dividing = keep_finding(graphs, best, budget), search_quotient(rowed, best, budget)
         workers += [
-            _Worker(finding, lambda: 0.05 if best.found else 0.5, _HEAD_START),
-            _Worker(
+            Worker(finding, lambda: 0.05 if best.found else 0.5, _HEAD_START),
+            Worker(
                 dividing,
                 lambda: 1 if best.bound > levels.bound else 0.2,
                 0 if is_far else _HEAD_START,
             ),
         ]
-    while graphs and not best.proven:
-        worker = min(workers, key=lambda worker: worker.charged)
-        if (work := next(worker.steps, None)) is None:
-            workers.remove(worker)
-        else:
-            worker.charged += work / worker.share()
-        if best.proven and worker.steps is not climbing:
-            outcome.method = "search"
+    for worker in workers:
+        worker.steps = _until(end, worker.steps, budget)
+    if graphs and take_turns(workers, best, budget) not in (None, workers[0]):
+        outcome.method = "search"
+
+
+def _until(end: float, steps: Iterator[object], budget: Budget) -> Iterator[object]:
+    for step in steps:
+        yield step
+        if budget.work > end:
+            raise OutOfPatience
 
 
 def _is_soon_decided(node: Node, attempts: Attempts, best: Best) -> bool:

@@ -11,5 +11,5 @@ class Bound(Protocol):
     def tighten(self, corner: Corner) -> None:
         """Raise the corner's bound, narrow its lines, or split it into `sides`.
 
-        It may also offer solutions. It adds what it spends to the relaxation's work.
+        It may also offer solutions. It spends its work on the budget.
         """

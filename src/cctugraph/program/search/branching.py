@@ -8,14 +8,16 @@ import math
 import numpy as np
 
 from ...core.numbers import Array
+from ...search.pseudo_costs import PseudoCosts
 from .dual_simplex import DIGITS, LIFT
 from .moves import Moves
 from .node import Corner, Node
 
-_MOST_TRIALS = 4  # lines at each node whose children are solved ahead, to learn what a step costs
+# Lines at each node whose children are solved ahead, to learn what a step costs. The family
+# `multiples(100, 40)` stalls without that.
+_MOST_TRIALS = 4
 _MOST_CANDIDATES = 32
 _MOST_WEIGHTED, _FEW_FOR_A_DIGIT = 20, 4
-_WIDE_SPAN = 1000
 
 
 class Branching:
@@ -23,7 +25,8 @@ class Branching:
 
     def __init__(self, moves: Moves) -> None:
         self._moves = moves
-        self._seen: dict[tuple[int, int], tuple[float, int]] = {}  # by line and way: sum, count
+        self._costs = PseudoCosts(len(moves.basis.value))  # way 1 is up
+        self._trials = np.zeros(len(moves.basis.value), np.int64)
 
     def children(self, corner: Corner) -> list[Node]:
         """They hold every better solution of the node. The most promising comes first."""
@@ -37,8 +40,9 @@ class Branching:
             line = int(lines[k])
             ways, stays = self._ways(corner, line, weights, k)
             nodes = {way: parent._replace(line=line, span=span) for way, span in ways.items()}
-            if len(candidates) > 1 and trials and not self._is_known(line, nodes):
+            if len(candidates) > 1 and trials and self._trials[line] < 2:
                 trials, nodes = trials - 1, self._tried(corner, nodes)
+                self._trials[line] += 1
             score = not stays, self._score(corner, nodes)
             if best is None or score > best[0]:
                 best = score, line, nodes, stays
@@ -103,23 +107,19 @@ class Branching:
         spans = {1: (here + jump[1], high), -1: (low, here - jump[-1])}
         return {way: span for way, span in spans.items() if span[0] <= span[1]}, stays
 
-    def _is_known(self, line: int, nodes: dict[int, Node]) -> bool:
-        return all(self._seen.get((line, way), (0, 0))[1] >= 2 for way in nodes)
-
     def _tried(self, corner: Corner, nodes: dict[int, Node]) -> dict[int, Node]:
         """Solve these children ahead, and drop those that are pruned."""
         kept, floor = {}, corner.floor // corner.scale
         for way, node in nodes.items():
             if (solved := corner.relaxation.trial(node._replace(bound=floor))) is not None:
-                gain = min(solved.bound - floor, 10**100) / self._distance(corner, node)
-                total, count = self._seen.get((node.line, way), (0.0, 0))
-                self._seen[node.line, way] = total + gain, count + 1
+                gain, distance = solved.bound - floor, self._distance(corner, node)
+                self._costs.enter(int(way > 0), node.line, gain, distance)
                 kept[way] = solved._replace(bound=max(solved.bound, node.bound))
         return kept
 
     def _gain(self, corner: Corner, way: int, node: Node) -> float:
-        total, count = self._seen.get((node.line, way), (0.0, 0))
-        return total / max(count, 1) * self._distance(corner, node)
+        price = self._costs.prices(np.array([node.line]))[int(way > 0), 0]
+        return float(price) * self._distance(corner, node)
 
     def _score(self, corner: Corner, nodes: dict[int, Node]) -> tuple[bool, float]:
         """A line that cannot move is best; then the product of the gains, each up to the slack."""
@@ -150,15 +150,6 @@ class Branching:
             )
             return [parent._replace(line=line, span=span) for span in spans]
         ways = sorted(nodes, key=lambda way: (way * wish <= 0, self._gain(corner, way, nodes[way])))
-        parts = [_near_and_far(nodes[way], way) for way in ways]
-        staying = [parent._replace(line=line, span=(here, here))] * stays
-        return [part[0] for part in parts] + staying + [far for part in parts for far in part[1:]]
-
-
-def _near_and_far(node: Node, way: int) -> list[Node]:
-    """Halve a wide span, or a line that moves one step at a time would make the tree as deep."""
-    low, high = node.span
-    if high - low < _WIDE_SPAN:
-        return [node]
-    middle = (low + high) // 2
-    return [node._replace(span=span) for span in ((low, middle), (middle + 1, high))[::way]]
+        return [nodes[way] for way in ways] + [
+            parent._replace(line=line, span=(here, here))
+        ] * stays

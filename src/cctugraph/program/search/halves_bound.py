@@ -1,15 +1,18 @@
 """List every way to meet the congruence on the lines that have a weight, by meeting in the middle.
 
 In a large group there are few such ways, or none. Each fixes the residue, so one relaxation settles
-it. The work is about the square root of the number of points in those lines' box.
+it. The work is about the square root of the number of points in those lines' box. The family
+`few_weights(100, 10**6 + 3, 10, 6)` stalls without it.
 """
 
 import math
 
 import numpy as np
 
+from ...core.budget import Budget
 from ...core.numbers import NARROW, Array, from_ints
 from ...groups.group import Group
+from ...search.turns import Sideline
 from .moves import Moves
 from .node import Corner, Node
 
@@ -23,18 +26,18 @@ _WORK_FOR_EACH_CODE = 150
 class HalvesBound:
     name = "halves"
 
-    def __init__(self, moves: Moves) -> None:
+    def __init__(self, moves: Moves, budget: Budget) -> None:
         self._moves, target = moves, moves.target
         rarity = target.group.order // target.size
         self._most_ways = min(max(rarity // 512, _FEW_WAYS), _MANY_WAYS)
         self._most_points = self._most_ways * rarity if rarity >= _LEAST_RARITY else 0
         self._slowdown = len(target.group.moduli)
         self._slowdown *= _WIDE_SLOWDOWN if target.group.order >= NARROW else 1
-        self._due = 0  # after a list that was of no use, others get to work first
+        self._sideline = Sideline(budget)
 
     def tighten(self, corner: Corner) -> None:
         relaxation, weighted = corner.relaxation, self._moves.weighted
-        if not self._most_points or relaxation.work < self._due:
+        if not self._most_points or not self._sideline.is_due:
             return
         lower, upper = relaxation.basis.lower, relaxation.basis.upper
         lines = weighted[lower[weighted] < upper[weighted]]
@@ -44,10 +47,10 @@ class HalvesBound:
         halves, sizes = _halves(counts, self._moves.target.size)
         if max(sizes) * self._slowdown > _LONGEST_LIST:
             return
-        work = _WORK_FOR_EACH_CODE * sum(sizes) * self._slowdown
-        relaxation.work += work
-        if (ways := self._ways(lower, *halves)) is None:
-            self._due = relaxation.work + 8 * work
+        ways = self._ways(lower, *halves)
+        with self._sideline.turn(8 if ways is None else 0):  # a list that was of no use waits
+            relaxation.budget.spend(_WORK_FOR_EACH_CODE * sum(sizes) * self._slowdown)
+        if ways is None:
             return
         box, listed = corner.child().box, [*halves[0], *halves[1]]
         corner.sides = [Node(corner.bound, _fixed(box, listed, way)) for way in ways]
@@ -60,7 +63,7 @@ class HalvesBound:
         start = from_ints([group.code(moves.digits(lower))])
         reached = _sums(group, start, moves.weights, first)
         wanted = _sums(group, from_ints(list(moves.target)), -moves.weights, second)
-        if (pairs := equal_pairs(reached, wanted, 4 * self._most_ways)) is None:
+        if (pairs := _equal_pairs(reached, wanted, 4 * self._most_ways)) is None:
             return None
         heights = (
             *np.unravel_index(pairs[0], (1, *first.values()))[1:],
@@ -88,7 +91,7 @@ def _sums(group: Group, codes: Array, weights: Array, counts: dict[int, int]) ->
     return codes
 
 
-def equal_pairs(left: Array, right: Array, most: int) -> tuple[Array, Array] | None:
+def _equal_pairs(left: Array, right: Array, most: int) -> tuple[Array, Array] | None:
     """All (i, j) with ``left[i] == right[j]``, unless there are more than `most`."""
     by_left, by_right = left.argsort(), right.argsort()
     left, right = left[by_left], right[by_right]

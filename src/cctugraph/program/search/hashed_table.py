@@ -8,15 +8,14 @@ import numpy as np
 
 from ...core.numbers import Array, from_ints
 from ...groups.congruence import Target
-from .knapsack_bound import Table
-from .node import Edges
+from .node import Edges, Prices
 
 _MOST_CELLS = 2**23
 
 
 def hashed_table(
     target: Target, start: int, twist: Array, edges: Edges, ceiling: int, most: int
-) -> Table:
+) -> Prices:
     """For prices up to `ceiling`, with as many edges as keep it under `most` codes.
 
     The width of its rows is a power of 2.
@@ -44,7 +43,7 @@ def hashed_table(
     for row, (codes, prices) in zip(rows, lists, strict=False):
         np.minimum.at(row, codes & (len(row) - 1), prices)
     np.minimum(rows[-2], beyond, out=rows[-1])
-    return Table(np.array(group.moduli), twist, start, rows, level, cap, 1)
+    return Prices(np.array(group.moduli), twist, start, rows, level)
 
 
 def _cheapest(codes: Array, prices: Array) -> tuple[Array, Array]:

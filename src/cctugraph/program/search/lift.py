@@ -1,12 +1,12 @@
 """Read a congruence as a row of small integers, whose value a linear program can follow."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.numbers import Array, compact, modulo, signed, times, total
+from ...core.numbers import Array, compact, total
 from ...groups.congruence import Residues, Target
+from ...groups.rows import small_weights
 from .tableau import Tableau
 
 _LEAST_STEPS = 5  # a lift is of use only if one turn of the modulus takes this many average steps
@@ -32,17 +32,9 @@ def smallest_lift(tableau: Tableau, need: Target, *spellings: list[Array]) -> Li
         if not allowed.missing or min(map(np.count_nonzero, rows)) <= 1:
             continue  # branching on a single line does the same
         for row in rows:
-            for step in {1, _common_unit(row, modulus)}:
-                divided = modulo(times(row, pow(step, -1, modulus)), modulus)
-                weights = compact(tableau.on_nonbasic(compact(signed(divided, modulus))))
-                steps = modulus * int(np.count_nonzero(weights)) // (total(np.abs(weights)) or 1)
-                if steps > most_steps:
-                    best, most_steps = Lift(weights, step, allowed), steps
+            small, step = small_weights(row, modulus)
+            weights = compact(tableau.on_nonbasic(small))
+            steps = modulus * int(np.count_nonzero(weights)) // (total(np.abs(weights)) or 1)
+            if steps > most_steps:
+                best, most_steps = Lift(weights, step, allowed), steps
     return best
-
-
-def _common_unit(row: Array, modulus: int) -> int:
-    """The most common weight up to sign, if one can divide by it."""
-    values, counts = np.unique(np.abs(signed(row[row != 0], modulus)), return_counts=True)
-    common = int(values[counts.argmax()])
-    return common if math.gcd(common, modulus) == 1 else 1

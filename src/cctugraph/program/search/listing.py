@@ -10,11 +10,11 @@ import numpy as np
 
 from ...core.numbers import NARROW, Array
 from ...groups.arithmetic import Goal, allows
+from ...groups.table import shifted
 from ...kernels.jit import helper, kernel
 from .dual_simplex import COST, DIGITS, Basis
-from .knapsack_bound import Table, shifted
 from .moves import Moves
-from .node import Corner, Edges
+from .node import Corner, Edges, Prices
 
 _WORK_FOR_EACH_STEP = 6
 _WORK_FOR_EACH_ROUND = 10_000
@@ -62,7 +62,7 @@ def whole_twist(corner: Corner) -> Array:
 
 
 def list_steps(
-    corner: Corner, goal: Goal, work: int, table_for: Callable[[int], tuple[Table, int]]
+    corner: Corner, goal: Goal, work: int, table_for: Callable[[int], tuple[Prices, int]]
 ) -> int:
     """Raise the ceiling on the price until the corner is closed or the work is spent.
 
@@ -135,7 +135,7 @@ def _within(rows: Rows, j: int, low: int, high: int) -> tuple[int, int]:
 
 @kernel
 def _list(
-    basis: Basis, edges: Edges, table: Table, goal: Goal, order: Order, best: Array, stop: Array
+    basis: Basis, edges: Edges, table: Prices, goal: Goal, order: Order, best: Array, stop: Array
 ) -> tuple[bool, int]:
     """Depth first, from the dearest edge down. Says if `best` now holds a solution's steps, and
     how much work is left; the list is complete only if some is.

@@ -1,4 +1,7 @@
-"""A short listing settles a node with few edges at once, however large the modulus."""
+"""A short listing settles a node with few edges at once, however large the modulus.
+
+Without it, `r12(10007, 100)` and `several(50, 12, 2)` take two to three times as long.
+"""
 
 from .listing import goal_of, list_steps
 from .moves import Moves
@@ -17,9 +20,9 @@ class ListingBound:
 
     def tighten(self, corner: Corner) -> None:
         self._rest -= 1
-        table = corner.table
-        if self._goal is None or table is None or table.unit > 1 or self._rest > 0:
+        table = corner.prices
+        if self._goal is None or table is None or self._rest > 0:
             return
         work = _LEAST_WORK + _WORK_FOR_EACH_CELL * table.rows.size
-        corner.relaxation.work += list_steps(corner, self._goal, work, lambda _: (table, 0))
+        corner.relaxation.budget.spend(list_steps(corner, self._goal, work, lambda _: (table, 0)))
         self._rest = 0 if corner.closed else _REST

@@ -1,7 +1,7 @@
 """A node of the search, and the optimum of its relaxation."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from ...core.numbers import Array, dot
 from ...search.best import Best
 from .dual_simplex import COST, LIFT, PRICE, Basis, climb, reoptimise
 from .moves import Moves
-
-if TYPE_CHECKING:
-    from .knapsack_bound import Table
 
 _NODE_WORK = 200_000  # what the interpreter spends on a node, in steps of a kernel
 
@@ -43,6 +40,10 @@ class Node(NamedTuple):
     line: int = -1
     span: tuple[int, int] = (0, 0)
 
+    @property
+    def size(self) -> int:
+        return self.box.nbytes // 8 + 50
+
 
 class Edges(NamedTuple):
     """The nonbasic lines that can move, cheapest first. A step either way costs `price`."""
@@ -53,15 +54,27 @@ class Edges(NamedTuple):
     rise: Array
 
 
+class Prices(NamedTuple):
+    """The `rows` and `level` of a knapsack's `Table` over the edges.
+
+    In the group of these `moduli`, the vertex has the code `start`, and edge j adds ``twist[j]``.
+    """
+
+    moduli: Array
+    twist: Array
+    start: int
+    rows: Array
+    level: Array
+
+
 @dataclass
 class Relaxation:
-    """The one tableau that visits every node, and the work done so far."""
+    """The one tableau that visits every node."""
 
     moves: Moves
     basis: Basis
     best: Best
     budget: Budget
-    work: int = 0
     visits: int = 0
 
     def solve(self, node: Node, basis: Basis) -> tuple[int, Window | None] | None:
@@ -80,7 +93,7 @@ class Relaxation:
             window, pivots = Window(window.low, window.high, int(slope), int(scale)), pivots + more
             self._price(basis, window)
             price = dot(basis.forms[PRICE], basis.value[basis.nonbasic])
-        self.work += _NODE_WORK // 4 + (pivots + 1) * (size // 50 + 10 * len(basis.value))
+        self.budget.spend(_NODE_WORK // 4 + (pivots + 1) * (size // 50 + 10 * len(basis.value)))
         floor = int(price) + window.rebate
         if not holds or floor > window.scale * self.best.limit:
             return None
@@ -97,7 +110,8 @@ class Relaxation:
     def visit(self, node: Node) -> "Corner | None":
         if (solved := self.solve(node, self.basis)) is None:
             return None
-        self.work, self.visits = self.work + _NODE_WORK, self.visits + 1
+        self.budget.spend(_NODE_WORK)
+        self.visits += 1
         basis, moves = self.basis, self.moves
         lines = basis.nonbasic
         value = basis.value[lines]
@@ -127,7 +141,7 @@ class Corner:
     edges: Edges
     digits: list[int]  # of the vertex's residue
     bound: int
-    table: "Table | None" = None
+    prices: Prices | None = None  # if the knapsack could hold them exactly
     wish: Array | None = None  # the change of each line in the knapsack's solution
     sides: list[Node] = field(default_factory=list)  # a split that a bound has found
 

@@ -1,12 +1,15 @@
 """Find a first solution in a large group, as the sum of two moves from a vertex.
 
 A pool of k points near the vertex gives k * k such sums, and sorting finds those with the right
-residue. So a group of 10**9 elements needs a pool of some 10**5 points.
+residue. So a group of 10**9 elements needs a pool of some 10**5 points. Without it, the family
+`dense(50, 10**7 + 19, 2)` has no solution to stop with, and stalls if it has no costs.
 """
 
 import numpy as np
 
+from ...core.budget import Budget
 from ...core.numbers import NARROW, Array, from_ints, magnitude
+from ...search.turns import Sideline
 from .dual_simplex import COST, DIGITS
 from .moves import Moves
 from .node import Corner
@@ -20,8 +23,8 @@ _MOST_TARGETS = 8
 
 
 class Pairing:
-    def __init__(self, moves: Moves) -> None:
-        self._moves, self._due = moves, _FIRST_WORK
+    def __init__(self, moves: Moves, budget: Budget) -> None:
+        self._moves, self._sideline, self._begun = moves, Sideline(budget, _FIRST_WORK), budget.work
         self._rng = np.random.default_rng(0)
         widest = max(magnitude(moves.basis.lower), magnitude(moves.basis.upper))
         self._applies = max(moves.target.group.order, 4 * widest) < NARROW
@@ -32,9 +35,12 @@ class Pairing:
     def find(self, corner: Corner) -> None:
         """The pool grows with the work that the search has done without a solution."""
         relaxation = corner.relaxation
-        if relaxation.best.found or relaxation.work < self._due or not self._applies:
+        if relaxation.best.found or not self._sideline.is_due or not self._applies:
             return
-        cells = min(relaxation.work // _WORK_FOR_EACH_CELL, _MOST_BYTES // self._type.itemsize)
+        cells = (relaxation.budget.work - self._begun) // _WORK_FOR_EACH_CELL
+        cells = min(cells, _MOST_BYTES // self._type.itemsize)
+        with self._sideline.turn(2):
+            relaxation.budget.spend(_WORK_FOR_EACH_CELL * cells)
         points, codes = self._pool(corner, cells // len(self._lower) + 1)
         basis, target = relaxation.basis, self._moves.target
         group, centre = target.group, basis.value.astype(self._type)
@@ -47,8 +53,6 @@ class Pairing:
             if len(sums := sums[self._inside(sums)][:_LEAST_BATCH]):
                 cheapest = (sums[:, basis.nonbasic] @ basis.forms[COST]).argmin()
                 corner.offer(sums[cheapest].astype(basis.value.dtype), "pairing")
-        relaxation.work += _WORK_FOR_EACH_CELL * cells
-        self._due = relaxation.work + 2 * _WORK_FOR_EACH_CELL * cells
 
     def _pool(self, corner: Corner, size: int) -> tuple[Array, Array]:
         """Points of the polyhedron, sorted by their codes, which all differ.

@@ -1,7 +1,8 @@
 """The quotient's Lagrangian: the lift must rise to its next allowed value, or fall to the last.
 
 Each side is the relaxation with one more row, so a multiplier prices it. Unlike the knapsack this
-sees the bounds of the basic lines, which matters where the modulus is many steps long.
+sees the bounds of the basic lines, which matters where the modulus is many steps long. The family
+`counted(100, 1000, 100)` stalls without it.
 """
 
 import numpy as np

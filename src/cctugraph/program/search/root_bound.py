@@ -1,15 +1,17 @@
 """Go on with the root's listing beside the tree, with twice the work each time.
 
 Where solutions are rare but spread evenly, branching only multiplies the work of listing them.
+The family `several(50, 3, 101)` stalls without it, and `r12(10**7 + 19, 1000)` without its hashing.
 """
 
 from dataclasses import replace
 
+from ...core.budget import Budget
+from ...search.turns import Sideline
 from .hashed_table import hashed_table
-from .knapsack_bound import Table
 from .listing import goal_of, list_steps, whole_twist
 from .moves import Moves
-from .node import Corner
+from .node import Corner, Prices
 
 _FIRST_WORK = 4 * 10**6
 _MOST_TARGETS = 2**12
@@ -22,33 +24,33 @@ _PAUSE = 6  # times its own work, while the tree has the better bound
 class RootBound:
     name = "the root's listing"
 
-    def __init__(self, moves: Moves) -> None:
+    def __init__(self, moves: Moves, budget: Budget) -> None:
         self._goal, self._target = goal_of(moves), moves.target
         self._root: Corner | None = None
-        self._allowance = self._due = _FIRST_WORK
+        self._allowance, self._sideline = _FIRST_WORK, Sideline(budget, _FIRST_WORK)
 
     def tighten(self, corner: Corner) -> None:
         relaxation, best = corner.relaxation, corner.relaxation.best
-        if self._goal is None or corner.table is None or corner.table.unit > 1:
+        if self._goal is None or corner.prices is None:
             return
         if relaxation.visits == 1:
             own = replace(relaxation, basis=relaxation.basis.copy())
             self._root = replace(corner, relaxation=own)
-        if (root := self._root) is None or relaxation.work < self._due:
+        if (root := self._root) is None or not self._sideline.is_due:
             return
-        work = _SLOWDOWN * list_steps(root, self._goal, self._allowance, self._table)
-        relaxation.work += work
-        self._due = relaxation.work + work * (_PAUSE if root.bound < best.bound else 1)
+        with self._sideline.turn(_PAUSE if self._sideline.turns and root.bound < best.bound else 1):
+            work = list_steps(root, self._goal, self._allowance, self._table)
+            relaxation.budget.spend(_SLOWDOWN * work)
         self._allowance = 2 * self._allowance
         best.raise_bound(root.bound)
         if root.closed:
             corner.bound = root.bound
 
-    def _table(self, ceiling: int) -> tuple[Table, int]:
+    def _table(self, ceiling: int) -> tuple[Prices, int]:
         root, target = self._root, self._target
-        assert root is not None and root.table is not None
-        if root.table.rows.shape[1] == target.group.order or target.size > _MOST_TARGETS:
-            return root.table, 0
+        assert root is not None and root.prices is not None
+        if root.prices.rows.shape[1] == target.group.order or target.size > _MOST_TARGETS:
+            return root.prices, 0
         root.relaxation.budget.events["hashed table"] += 1
         start, most = target.group.code(root.digits), self._allowance // _WORK_FOR_EACH_CODE + 1
         table = hashed_table(target, start, whole_twist(root), root.edges, ceiling, most)

@@ -1,4 +1,7 @@
-"""Where a congruence has a single line, move that line's bounds in to values that it allows."""
+"""Where a congruence has a single line, move that line's bounds in to values that it allows.
+
+Without it, the family `multiples(100, 40)` takes a third longer, and at times stalls.
+"""
 
 import numpy as np
 

@@ -2,6 +2,7 @@
 
 Each row of a tableau is an identity among the lines, so any multiple of it may be added to the
 weights. Once the lines with a weight are fixed, so is the residue: fewer of them, smaller tree.
+Without it, the family `sums(100, 10**6 + 3, 4)` stalls where it takes milliseconds.
 """
 
 import numpy as np

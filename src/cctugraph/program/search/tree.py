@@ -5,10 +5,10 @@ from collections.abc import Callable
 from ...core.budget import Budget
 from ...core.result import Outcome
 from ...search.best import Best
+from ...search.frontier import Frontier
 from .bounds import Bound
 from .branching import Branching
 from .finders import along_one_edge, at_the_vertex
-from .frontier import Frontier
 from .halves_bound import HalvesBound
 from .knapsack_bound import KnapsackBound
 from .listing_bound import ListingBound
@@ -16,7 +16,6 @@ from .moves import Moves
 from .node import Corner, Node, Relaxation
 from .pairing import Pairing
 from .quotient_bound import QuotientBound
-from .reduced_costs import ReducedCosts
 from .root_bound import RootBound
 from .rounding import rounded_box
 
@@ -30,34 +29,37 @@ class Search:
         self._base, self._unit, self._budget = base, moves.unit, budget
         self._relaxation = Relaxation(moves, moves.basis.copy(), self._best, budget)
         self._bounds: list[Bound] = [
-            HalvesBound(moves),
+            HalvesBound(moves, budget),
             KnapsackBound(moves),
-            ReducedCosts(),
             ListingBound(moves),
-            RootBound(moves),
+            RootBound(moves, budget),
             QuotientBound(moves),
         ]
         self._finders: list[Callable[[Corner], None]] = [
             at_the_vertex,
             along_one_edge,
-            Pairing(moves).find,
+            Pairing(moves, budget).find,
         ]
         self._branching = Branching(moves)
         box = rounded_box(moves)
-        self._frontier = Frontier([] if box is None else [Node(0, box)], self._best)
+        self._frontier = Frontier([] if box is None else [Node(0, box)])
 
     def beat(self, cost: int) -> None:
         """Another engine has put a solution of this cost in the outcome."""
         self._best.limit = min(self._best.limit, (cost - self._base) // self._unit - 1)
         self._best.found = True
 
-    def run(self, work: float) -> bool:
-        """Go on until the work in all has reached this. Says if the search has finished."""
-        self._budget.stage("search")
-        while self._frontier.is_open():
-            if self._relaxation.work >= work:
+    def run(self, allowance: float) -> bool:
+        """Go on for this much more work. Says if the search has finished."""
+        budget, best, frontier = self._budget, self._best, self._frontier
+        budget.stage("search")
+        end = budget.work + allowance
+        for node in frontier.nodes(best):
+            if budget.work >= end:
+                frontier.push([node])
                 return False
-            self._frontier.push(self._explore(self._frontier.pop()))
+            # Diving gives a stopped run a solution. After that it gains nothing.
+            frontier.push(self._explore(node), not best.found and frontier.depth < node.box.size)
         return True
 
     def _explore(self, node: Node) -> list[Node]:

@@ -15,7 +15,7 @@ from .growing import gains, grow
 from .packing import Pieces, any_choice, offer_packing
 from .residue_bound import residue_bound
 
-_FIRST_WORK = 2 * 10**4  # darts scanned for the first solution, beside a share for each edge
+_FIRST_WORK = 2 * 10**4  # for the first solution, beside a share for each edge
 _LAST_WORK, _LAST_PACKING = 10**10, 4 * 10**6  # without a solution, and with one
 _SINGLES = 200
 _WORK_AN_EDGE = 500  # growing ends here, once there is a solution
@@ -35,8 +35,8 @@ def first_solution(graph: CutGraph, best: Best, budget: Budget) -> CutGraph:
     return smaller if best.limit <= limit else graph
 
 
-def keep_finding(graphs: list[CutGraph], best: Best, budget: Budget) -> Iterator[int]:
-    """Ever longer tries, which yield their work. They also see if no set has the residue."""
+def keep_finding(graphs: list[CutGraph], best: Best, budget: Budget) -> Iterator[None]:
+    """Ever longer tries. They also see if no set has the residue."""
     nodes = [Node(without_heavy_cycles(graph, best.limit), best.limit) for graph in graphs]
     edges = sum(len(node.graph.tail) for node in nodes)
     allowance, unpacked, unsummed = _FIRST_WORK + 2 * edges, set(nodes), set(nodes)
@@ -44,11 +44,13 @@ def keep_finding(graphs: list[CutGraph], best: Best, budget: Budget) -> Iterator
         allowance *= 4
         for node in list(nodes):
             if not best.found or allowance <= _WORK_AN_EDGE * edges:
-                yield grow(node, allowance, best, budget) + _FIRST_WORK
+                budget.spend(grow(node, allowance, best, budget) + _FIRST_WORK)
+                yield
             if node in unpacked:
                 finished, work = _pack_singles(node, 16 * allowance, best, budget)
                 unpacked -= {node} if finished else set()
-                yield work + _FIRST_WORK
+                budget.spend(work + _FIRST_WORK)
+                yield
             if node in unsummed and not best.found:
                 verdict, work = bounding(residue_bound)(node, allowance, best, budget)
                 unsummed -= set() if verdict == Verdict.PAUSED else {node}
@@ -56,7 +58,8 @@ def keep_finding(graphs: list[CutGraph], best: Best, budget: Budget) -> Iterator
                     nodes.remove(node)
                 if not nodes:
                     best.raise_bound(best.limit + 1)
-                yield work or allowance
+                budget.spend(work or allowance)
+                yield
 
 
 def _pack_singles(node: Node, allowance: int, best: Best, budget: Budget) -> tuple[bool, int]:

@@ -9,28 +9,29 @@ from functools import partial
 import numpy as np
 
 from ....core.budget import Budget
-from ....core.numbers import Array
+from ....core.numbers import Array, sum_by
 from ....search import frontier
 from ....search.best import Best
+from ....search.pseudo_costs import PseudoCosts
+from ....search.turns import Sideline
 from ..contraction import shrink
 from ..graph import SINK, SOURCE, CutGraph
 from ..node import Node
-from .branching import History
 from .growing import grow_toward
 from .rows import Row
 from .slope_bound import FREE, INSIDE, OUTSIDE, Region, Slope, Weighted, slope_bound
 
 _MANY_MOVES = 5
-_OVERHEAD = 20_000  # Python's part of one bound, in darts scanned
+_OVERHEAD = 20_000  # Python's part of one bound
 _WIDE_SLOWDOWN = 100
-_GROWING_SHARE = 0.1
+_GROWING_PAUSE = 9
 _TRIALS, _LOOKAHEAD = 8, 2  # nodes tried for a branch: at most, and after the best so far
 
 
 def search_quotient(
     graphs: list[tuple[CutGraph, list[Row]]], best: Best, budget: Budget
-) -> Iterator[int]:
-    """Yields its work. In each graph it uses the congruence that takes the most moves.
+) -> Iterator[None]:
+    """In each graph it uses the congruence that takes the most moves.
 
     It starts anew on smaller graphs when the incumbent has become far better.
     """
@@ -46,7 +47,7 @@ def search_quotient(
         trees = [_Tree(node, row.on(node.graph), best, budget) for node, row in nodes if node]
         for _ in frontier.explore(frontier.Node(0, 0, partial(_roots, trees)), best):
             budget.stage("search")
-            yield sum(tree.take_work() for tree in trees)
+            yield
             if 2 * best.limit < limit:
                 break
 
@@ -60,13 +61,9 @@ class _Tree:
         self.node, self.row, self.best, self.budget = node, row, best, budget
         graph = node.graph
         self.graph = Weighted.of(graph, self.row.weight)
-        self.history = History(graph)
-        self.work = self._reported = self._growing = 0
-
-    def take_work(self) -> int:
-        work, self._reported = self.work - self._reported, self.work
-        is_slower = self.graph.flow.dtype != self.node.graph.along.dtype
-        return work * (_WIDE_SLOWDOWN if is_slower and self.graph.flow.dtype == object else 1)
+        self.costs = PseudoCosts(graph.n, 0.01, _heaviness(graph))
+        is_wider = self.graph.flow.dtype.hasobject and not graph.along.dtype.hasobject
+        self._slowdown, self._growing = _WIDE_SLOWDOWN if is_wider else 1, Sideline(budget)
 
     def roots(self) -> list[frontier.Node]:
         fixed = np.full(self.node.graph.n, FREE, np.int8)
@@ -76,7 +73,7 @@ class _Tree:
 
     def _bound(self, region: Region) -> Slope:
         found = slope_bound(self.graph, region, self._limit, self.budget)
-        self.work += found.work + _OVERHEAD
+        self.budget.spend(self._slowdown * (found.work + _OVERHEAD))
         self.budget.events["slope bound"] += 1
         if self._cost(found) <= self._limit:
             for side, weight in zip((found.light, found.heavy), found.weights, strict=True):
@@ -106,8 +103,9 @@ class _Tree:
             spans = self.row.within(region.low, light), self.row.within(light, region.high)
             parts = (region._replace(low=span[0], high=span[1]) for span in spans if span)
             return self._open([self._bound(part) for part in parts])
-        if light != heavy and self._growing <= _GROWING_SHARE * self.work:
-            self._grow(found)
+        if light != heavy and self._growing.is_due:
+            with self._growing.turn(_GROWING_PAUSE):
+                self._grow(found)
         undecided = np.flatnonzero(free & (found.light != found.heavy))
         if not len(undecided):  # the cut is empty, or fails another congruence, or fixing took them
             terminals = free & (self.node.graph.weight != 0)
@@ -119,25 +117,38 @@ class _Tree:
 
     def _grow(self, found: Slope) -> None:
         for side, other in ((found.light, found.heavy), (found.heavy, found.light)):
-            work = grow_toward(self.node, side, other, self.best, self.budget) + 2 * _OVERHEAD
-            self.work, self._growing = self.work + work, self._growing + work
+            work = grow_toward(self.node, side, other, self.best, self.budget)
+            self.budget.spend(work + 2 * _OVERHEAD)
 
     def _branch(self, found: Slope, undecided: Array) -> list[Slope]:
         """Try the most promising nodes. Take the one that raises the bound most on both sides."""
         top, chosen, idle = -1.0, [], 0
         room = max(1, (self._limit + 1) * self.graph.scale - found.scaled)
-        for v in self.history.candidates(undecided, _TRIALS):
+        whole = (self.node.limit + 1) * self.graph.scale
+        scores = self.costs.prices(undecided).prod(axis=0)
+        for v in undecided[np.argsort(-scores, kind="stable")[:_TRIALS]].tolist():
             children = [self._bound(_with(found.region, v, side)) for side in (INSIDE, OUTSIDE)]
-            gains = [min(max(child.scaled - found.scaled, 0), room) / room for child in children]
-            score = self.history.enter(v, gains, room / ((self.node.limit + 1) * self.graph.scale))
+            gains = [min(max(child.scaled - found.scaled, room // 100), room) for child in children]
             idle += 1
-            if score > top:
+            if (score := self.costs.score(*(gain / room for gain in gains))) > top:
                 top, chosen, idle = score, children, 0
+            is_last = idle >= _LOOKAHEAD or self.costs.is_trusted(v)
+            for way, gain in enumerate(gains):
+                self.costs.enter(way, v, gain / whole)
             if any(self._cost(child) > self._limit for child in children):
                 return children
-            if idle >= _LOOKAHEAD or self.history.knows(v):
+            if is_last:
                 break
         return chosen
+
+
+def _heaviness(graph: CutGraph) -> Array:
+    """An untried node counts as a good one to branch on, the more so the heavier its edges."""
+    light = [np.where(c > graph.limit, 0, c) for c in (graph.along, graph.against)]
+    ends = np.concatenate((graph.tail, graph.head))
+    degree = sum_by(ends, np.tile(light[0] + light[1], 2), graph.n)
+    degree[:2] = 0
+    return np.sqrt((2 * degree / max(int(degree.max()), 1)).astype(float))
 
 
 def _with(region: Region, v: int, side: int) -> Region:

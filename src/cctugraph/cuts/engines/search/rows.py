@@ -1,16 +1,13 @@
 """A congruence read over the integers: small signed weights, and the sums that it allows."""
 
-import bisect
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.numbers import Array, modulo, signed, sum_by, times, total
+from ....core.numbers import Array, sum_by, total
 from ....groups.congruence import Residues
+from ....groups.rows import small_row
 from ..graph import SOURCE, CutGraph
-
-_MOST_RESCALED = 64  # allowed residues
 
 
 @dataclass(frozen=True)
@@ -34,28 +31,14 @@ class Row:
 
     def within(self, low: int, high: int) -> tuple[int, int] | None:
         """The first and the last allowed sum from `low` to `high`."""
-        low, high = self.at_or_above(low), self.at_or_below(high)
+        low, high = self.allowed.at_or_above(low), self.allowed.at_or_below(high)
         return (low, high) if low <= high else None
-
-    def at_or_above(self, value: int) -> int:
-        spans, modulus = self.allowed.spans, self.allowed.modulus
-        residue = value % modulus
-        at = bisect.bisect(spans, residue, key=lambda span: span[1])
-        nearest = max(spans[at][0], residue) if at < len(spans) else spans[0][0] + modulus
-        return value + nearest - residue
-
-    def at_or_below(self, value: int) -> int:
-        spans, modulus = self.allowed.spans, self.allowed.modulus
-        residue = value % modulus
-        at = bisect.bisect(spans, residue, key=lambda span: span[0])
-        nearest = min(spans[at - 1][1] - 1, residue) if at else spans[-1][1] - 1 - modulus
-        return value + nearest - residue
 
     def moves(self, side: Array) -> int:
         """About how many terminals take the sum to the farther of its two allowed neighbours."""
         value, sizes = total(self.weight[side]), np.abs(self.weight[self.weight != 0])
         low, high = self.span or (value, value)
-        ends = min(self.at_or_above(value), high), max(self.at_or_below(value), low)
+        ends = min(self.allowed.at_or_above(value), high), max(self.allowed.at_or_below(value), low)
         distance = max(abs(end - value) for end in ends)
         return min(distance * len(sizes) // max(total(sizes), 1), len(sizes))
 
@@ -66,18 +49,5 @@ def rows_of(graph: CutGraph) -> list[Row] | None:
     for weight, allowed in zip(target.group.decode(graph.weight), target.factors(), strict=True):
         if (smaller := allowed.restricted(weight)) is None:
             return None
-        rows.append(Row(*_smallest(*smaller), graph.node))
+        rows.append(Row(*small_row(*smaller), graph.node))
     return rows if all(row.span for row in rows) else None
-
-
-def _smallest(weight: Array, allowed: Residues) -> tuple[Array, Residues]:
-    """As given; or divided by the first weight, if that makes the weights smaller."""
-    modulus = allowed.modulus
-    given = signed(weight, modulus)
-    unit = int(weight[(weight != 0).argmax()])
-    if unit > 1 and allowed.size <= _MOST_RESCALED and math.gcd(unit, modulus) == 1:
-        inverse = pow(unit, -1, modulus)
-        scaled = signed(modulo(times(weight, inverse), modulus), modulus)
-        if 2 * total(np.abs(scaled)) < total(np.abs(given)):
-            return scaled, Residues.of(modulus, [r * inverse for r in allowed])
-    return given, allowed
