@@ -63,6 +63,7 @@ __all__ = [
     "Result",
     "Status",
     "TooLargeError",
+    "cuts_below",
     "decompose",
     "each_residue",
     "elementary_decomposition",
@@ -99,6 +100,7 @@ if TYPE_CHECKING:
     )
     from .core.result import Certificate, Result, Status
     from .cuts.api import min_cut
+    from .cuts.below import cuts_below
     from .cuts.submodular.api import minimize_submodular
     from .flow.algebraic.exact_length import exact_length_circulation, exact_matching
     from .flow.api import min_cost_circulation, min_cost_flow
