@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -28,6 +28,19 @@ class Checkable(Protocol):
         """The objective of a solution. Raises `Rejected` if `x` is none."""
 
 
+class Trucks(NamedTuple):
+    """A variable x also costs ``fare * ceil(x / load)``. With a load of 0 it has no trucks.
+
+    Fares are at least 0, and a variable with a fare is never negative. So duals stay a bound.
+    """
+
+    load: Array
+    fare: Array
+
+    def needed(self, x: Array) -> Array:
+        return compact(np.where((self.load > 0) & (x > 0), -(-x // np.maximum(self.load, 1)), 0))
+
+
 @dataclass(frozen=True)
 class LinearModel:
     """min cost.x / scale with row_lower <= A x <= row_upper, lower <= x <= upper, gamma.x in R."""
@@ -44,6 +57,7 @@ class LinearModel:
     row_noun: str = "row"
     column_noun: str = "variable"
     multiple_of: Array | None = None  # each variable is a multiple of its entry
+    trucks: Trucks | None = None
 
     def value(self, x: Array) -> Exact:
         self._require_within(x, homogeneous=False)
@@ -54,12 +68,16 @@ class LinearModel:
                 (code, group.order) if group.cyclic else (group.digits(code), group.moduli)
             )
             raise Rejected(f"gamma.x is {residue} modulo {modulus}, not as required")
-        return ratio(dot(self.cost, x), self.scale)
+        return ratio(self._cost_of(x), self.scale)
+
+    def _cost_of(self, x: Array) -> int:
+        fares = 0 if self.trucks is None else dot(self.trucks.fare, self.trucks.needed(x))
+        return dot(self.cost, x) + fares
 
     def check_ray(self, ray: Array) -> None:
         self._require_within(ray, homogeneous=True)
         self._require_multiples(ray)
-        if self.target.group.dot(self.gamma, ray) or dot(self.cost, ray) >= 0:
+        if self.target.group.dot(self.gamma, ray) or self._cost_of(ray) >= 0:
             raise Rejected("the ray changes the residue or does not lower the cost")
 
     def check_certificate(self, certificate: Certificate) -> None:
@@ -198,6 +216,7 @@ def package(
     error_probability = (
         0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else budget.error_probability
     )
+    trucks = model.trucks if isinstance(model, LinearModel) else None
     result = Result(
         status,
         x,
@@ -207,6 +226,7 @@ def package(
         outcome.method,
         error_probability,
         certificate,
+        trucks=None if trucks is None or x is None else trucks.needed(x),
         _names=names,
         _chain=chain,
         _start=outcome.start,

@@ -69,13 +69,14 @@ class Result:
     method: str = ""
     error_probability: float = 0.0
     certificate: Certificate | None = None
+    trucks: Array | None = field(default=None, kw_only=True)
     _names: Sequence[Any] = field(default=(), kw_only=True)
     _chain: bool = field(default=False, kw_only=True)
     _start: Array | None = field(default=None, kw_only=True)
     _found: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        _freeze(self.x, self.ray)
+        _freeze(self.x, self.ray, self.trucks)
 
     @property
     def found(self) -> tuple[str, ...]:
@@ -106,7 +107,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON. A fraction becomes text, such as ``"3/10"``."""
-        public = [item.name for item in fields(self) if not item.name.startswith("_")]
+        public = [item.name for item in fields(self) if not item.kw_only]
+        public += ["trucks"] * (self.trucks is not None)
         return {"version": FORMAT_VERSION} | {name: _plain(getattr(self, name)) for name in public}
 
     def __repr__(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.check import LinearModel
+from ..core.check import LinearModel, Trucks
 from ..core.linear_maps import Incidence
 from ..core.numbers import Array, Limits, compact, total
 from ..core.result import Status
@@ -20,6 +20,7 @@ class Network:
     """min cost.x / scale, outflow - inflow = supply, lower <= x <= upper, gamma.x in target.
 
     With `multiple_of`, each arc's flow is also a multiple of its entry, which is at least 1.
+    With `trucks`, it also pays for them. The engines of this package leave that to `trucks`.
     """
 
     tail: Array
@@ -32,6 +33,7 @@ class Network:
     target: Target
     scale: int = 1
     multiple_of: Array | None = None
+    trucks: Trucks | None = None
 
     def model(self) -> LinearModel:
         supply = Limits.of(self.supply)
@@ -48,6 +50,7 @@ class Network:
             "the balance of vertex",
             "arc",
             self.multiple_of,
+            self.trucks,
         )
 
     def accepts(self, x: Array) -> bool:
