@@ -88,6 +88,15 @@ def test_several_residues_on_arrays(seed, growth):
         assert least is None or weights[tuple(outcome.x)] == least
 
 
+def test_the_exact_search_keeps_to_its_allowance():
+    tail, head = np.array(igraph.Graph.Lattice([20, 20]).get_edgelist()).T
+    weight, gamma = np.random.default_rng(0).integers(5, 10, (1, 800)), np.ones(400, int)
+    light = LightCuts(tail, head, gamma, Target.of(40, [0]), [20], weight, weight, 999, Budget())
+    found = light.lightest(0, outcome := Outcome(""), allowance=1)
+    assert outcome.status == "limit" and outcome.x.sum() % 40 == 20
+    assert outcome.bound < found == weight[0] @ (outcome.x[tail] != outcome.x[head])
+
+
 def test_every_odd_component_comes_at_once():
     triangles = igraph.disjoint_union([igraph.Graph.Ring(3)] * 40)
     cuts = cuts_below(triangles, 1, capacity=0.5, **ODD)

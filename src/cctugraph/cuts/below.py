@@ -92,8 +92,9 @@ def _solve(problem: CutProblem, limit: int, budget: Budget) -> list[Outcome]:
     if first.x is not None:
         return [first, *rest]
     if rest:
-        status = Status.LIMIT if first.status == Status.LIMIT else Status.OPTIMAL
-        return [replace(rest[0], status=status, bound=first.bound), *rest[1:]]
+        rest[0].status = Status.LIMIT if first.status == Status.LIMIT else Status.OPTIMAL
+        rest[0].bound = min(first.bound or 0, int(cuts.weight[0]))
+        return rest
     return [first] if first.status == Status.LIMIT else []
 
 

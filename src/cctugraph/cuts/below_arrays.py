@@ -1,6 +1,8 @@
 """Many light cuts for several residues at once, on arrays: what a cutting-plane loop needs."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,6 +15,7 @@ from ..groups.congruence import Target
 from ..network.digraph import group as by_key
 from ..network.digraph import strong_components
 from .below_greedy import SINK_PIN, SOURCE_PIN, Network, greedy_cuts
+from .engines.attempts import OutOfPatience
 from .mincut import CutProblem, solve_cut
 
 GROWTH = 100  # the usual steps of growing, for each class and residue
@@ -120,25 +123,26 @@ class LightCuts:
         start = np.concatenate(([0], np.cumsum(size)))
         return Cuts(row, weight, outside > 0, start, members, self.label)
 
-    def lightest(self, k: int, outcome: Outcome, below: int | None = None) -> int | None:
+    def lightest(
+        self, k: int, outcome: Outcome, below: int | None = None, allowance: float = math.inf
+    ) -> int | None:
         """The weight of a minimum cut for residue k; None if none is under `below`, or the limit.
 
-        `outcome.x` becomes the 0/1 vector of the best S so far, even if the time runs out.
+        `outcome.x` becomes the 0/1 vector of the best S so far, even if the time runs out. After
+        about `allowance` of work it returns the weight of that, and the status stays `LIMIT`.
         """
         below = self._limit if below is None else min(int(below), self._limit)
         if self._is_hopeless or below <= 0:
             outcome.conclude()
             return None
         problem, inner = self._problem(k, below), Outcome("")
-        weight = None
         try:
-            solve_cut(problem, "auto", inner, self._budget)
+            with suppress(OutOfPatience):
+                solve_cut(problem, "auto", inner, self._budget, below, allowance)
         finally:
-            outcome.method, outcome.bound = inner.method, min(inner.bound or 0, below)
-            if inner.x is not None and (value := int(problem.value(inner.x))) < below:
-                outcome.x, weight = inner.x[self.label], value
-        outcome.conclude()
-        return weight
+            outcome.status, outcome.method, outcome.bound = inner.status, inner.method, inner.bound
+            outcome.x = None if inner.x is None else inner.x[self.label]
+        return None if inner.x is None else int(problem.value(inner.x))
 
     def _problem(self, k: int, below: int) -> CutProblem:
         tail, head, weight = self._tail, self._head, self._along[k]
