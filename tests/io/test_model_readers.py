@@ -65,7 +65,7 @@ def mps(head="NAME t", kind="L", columns="", rest=""):
         ("c:\n+2 x\n-1 y\n<= 3\n- x >= -7", [(-INF, {"x": 2, "y": -1}, 3), (-7, {"x": -1}, INF)]),
         ("a: >= 2\n b: 0 <= 5\n x = 1", [(2, {}, INF), (-INF, {}, 5), (1, {"x": 1}, 1)]),
         ("12: f[a-b,c:d]+g(-1)<=2;", [(-INF, {"f[a-b,c:d]": 1, "g(-1)": 1}, 2)]),
-        (".a + .5.b >= 1", [(1, {".a": 1, ".b": 0.5}, INF)]),
+        (".b + .5.b >= 1", [(1, {".b": 1.5}, INF)]),
         ("Bounds\n x <= 3\nst\n y = 2", [(2, {"y": 1}, 2)]),
         ("bounds: end + 2 st <= 1 \\ c", [(-INF, {"end": 1, "st": 2}, 1)]),
         ("bin + gen <= 1\n sos >= 2", [(-INF, {"bin": 1, "gen": 1}, 1), (2, {"sos": 1}, INF)]),
@@ -76,6 +76,92 @@ def mps(head="NAME t", kind="L", columns="", rest=""):
 def test_lp_rows(text, rows):
     found = meaning(lp(text))
     assert (found["rows"], found["notes"]) == (rows, "")
+
+
+ODD_NAMES = ["1_2", "20ft", "1,2", ".5a", "x;", ";x", "x;(1)", "x;;y", "p<q", "p=q", ",a", "(a", "(1,2)", "t(a=1)", "s_a<=b_", "2x"]
+GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+
+
+@pytest.mark.parametrize("category", ["Integer", "Continuous"])
+@pytest.mark.parametrize("name", ODD_NAMES)
+def test_names_that_pulp_writes_as_they_are(name, category, tmp_path):
+    problem = pulp.LpProblem("model")
+    x, odd = (problem.add_variable(each, 0, None, category) for each in ("x", name))
+    problem += x + odd
+    problem += odd - x >= 1, name
+    problem.writeLP(str(tmp_path / "model.lp"))
+    source = read_text(str(tmp_path / "model.lp"))
+    found = meaning(source)
+    if (name, category) == ("2x", "Continuous"):  # the same text as twice x
+        assert found["cost"] == {"x": 3} and "not as one name: 2x" in found["notes"]
+    else:
+        assert (found["cost"], found["rows"]) == ({"x": 1, name: 1}, [(1, {name: 1, "x": -1}, INF)])
+        assert name in read_program_file(source).rows
+
+
+@pytest.mark.parametrize("name", ["s[a->b]", "s[a<=b]", "t(a->b)", "a->b", "a-b", "a/b<c", "/a"])
+def test_names_that_gurobi_writes_as_they_are(name):
+    rows = f"{name}: x + {name} >= 1\nLazy Constraints 3\n r=2: {name} <= 5"
+    found = meaning(GUROBI + lp(rows, objective=name))
+    assert found["rows"] == [(1, {"x": 1, name: 1}, INF), (-INF, {name: 1}, 5)]
+
+
+@pytest.mark.parametrize(
+    ("objective", "rows", "cost", "note"),
+    [
+        ("3x + 2y;", "c: 2x + y <= 4;\n d: 1 <= y;\n -x>=-9;", {"x": 3, "y": 2}, ""),
+        ("x + 2y", "crew=3: x + y<=4", {"x": 1, "y": 2}, ""),
+        ("x + 2y + x;", "c: x; + y <= 4", {"x": 1, "y": 2, "x;": 1}, "read as one: x;"),
+        ("x + x;", "c: x;\n + x <= 4", {"x": 1, "x;": 1}, "read as one: x;"),
+        ("1_2 + 2y", "c: 1_2 + y<=4", {"1_2": 1, "y": 2}, "read as one: 1_2"),
+        ("20ft + 40ft", "c: 3 20ft >= 1", {"20ft": 1, "40ft": 1}, "read as one: 20ft"),
+        ("20ft + 40ft", "c: 20ft >= 1", {"ft": 60}, "not as one name: 20ft, 40ft"),
+        ("2(x+y)", "c: x >= 1", {"(x+y)": 2}, "not as arithmetic"),
+    ],
+)
+def test_words_that_may_be_one_name(objective, rows, cost, note):
+    found = meaning(lp(rows, objective=objective))
+    assert found["cost"] == cost and note in found["notes"] and bool(note) == bool(found["notes"])
+
+
+def test_a_name_that_is_a_number_is_refused():
+    for text, reason in (
+        ("1 + 2 <= 4", "stands for a variable"),
+        ("3 1 <= 4", "if that is a name"),
+    ):
+        with pytest.raises(InputError, match=reason):
+            meaning(GUROBI + lp(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds", "note"),
+    [
+        ("x <= 12\n x Free", (-INF, 12), ""),  # as CBC and python-mip write it
+        ("x <= -2\n x Free", (-INF, -2), ""),
+        ("x <= 12\n x free", (-INF, INF), "line 7: a bound replaces"),
+        ("1 <= x <= 12\n x Free", (-INF, INF), "a bound replaces"),
+        ("x <= 3\nBinary\n x", (0, 1), "under Generals"),
+        ("x >= -3\nBinary\n x", (0, 1), "under Generals"),
+        ("0 <= x <= 1\nBinary\n x y", (0, 1), ""),
+    ],
+)
+def test_bounds_that_solvers_read_differently(text, bounds, note):
+    found = meaning(lp(rest=f"Bounds\n {text}"))
+    assert found["bounds"]["x"] == bounds
+    assert note in found["notes"] and bool(note) == bool(found["notes"])
+
+
+def test_the_constants_of_glpk():
+    found = meaning(lp(objective="x\n\\* constant term = -7.5 *\\"))
+    assert found["offset"] == 0 and found["notes"].endswith("add: -7.5")
+    found = meaning(mps("* Format:     Fixed MPS\nNAME", rest=" rhs obj 60"))
+    assert found["offset"] == -60 and found["notes"].endswith("add: 120")
+    assert meaning(mps(rest=" rhs obj 60"))["notes"] == ""
+
+
+def test_lazy_levels_and_ranges_on_free_rows_in_mps():
+    found = meaning(mps(kind="N f\nLAZYCONS 2\n L", rest="RANGES\n r f 5 obj 1"))
+    assert found["rows"] == [(-INF, {"x": 1}, 4)] and "is skipped: obj, f" in found["notes"]
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,11 @@ NetworkX takes any name in this module for its algorithm of that name. `NotImple
 declines a call, which NetworkX then solves itself unless this backend was asked for.
 """
 
+import itertools
 import math
 import numbers
 import operator
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -111,7 +112,11 @@ class _Call:
         self._tables = [data for _, row in graph.adjacency() for data in row.values()]
         if graph.is_multigraph():
             self._tables = [data for keyed in self._tables for data in keyed.values()]
-        self._capacities = self._edge_values(capacity, math.inf)
+        if callable(capacity) and not any(capacity in data for data in self._tables):
+            given = itertools.starmap(capacity, graph.edges(data=True))  # None hides an edge
+            self._capacities = _numbers([0 if most is None else most for most in given], "capacity")
+        else:
+            self._capacities = self._edge_values(capacity, math.inf)
 
     def cheapest(self, demands: dict[Any, Any], weight: Hashable) -> tuple[Any, Flows]:
         weights, view = self._edge_values(weight, 0), self._view
@@ -146,9 +151,7 @@ class _Call:
         return _amounts(result)[-1]
 
     def _edge_values(self, name: Hashable, default: Any) -> list[Any]:
-        values = [data.get(name, default) for data in self._tables]
-        _require_numbers(values, name)
-        return values
+        return _numbers([data.get(name, default) for data in self._tables], name)
 
     def _require_sound(self, demands: dict[Any, Any], weights: list[Any]) -> None:
         """NetworkX's refusals, in its order and words."""
@@ -204,16 +207,25 @@ def _flow_dict(graph: Any, amounts: Iterator[int]) -> Flows:
 
 
 def _demands(graph: Any, name: Hashable) -> dict[Any, Any]:
-    demands = {node: data.get(name, 0) for node, data in graph.nodes(data=True)}
-    _require_numbers(demands.values(), name)
-    return demands
+    given = [data.get(name, 0) for _, data in graph.nodes(data=True)]
+    return dict(zip(graph, _numbers(given, name), strict=True))
 
 
-def _require_numbers(values: Iterable[Any], name: Hashable) -> None:
-    """None and NaN would be read as absent, which they are not to NetworkX."""
-    for value in values:
-        if type(value) is not int and not (isinstance(value, numbers.Number) and value == value):
-            raise NotImplementedError(f"the attribute {name!r} holds {value!r}, not a number")
+def _numbers(values: list[Any], name: Hashable) -> list[Any]:
+    """NumPy's numbers become Python's, whose sums do not wrap.
+
+    None and NaN would be read as absent, which they are not to NetworkX.
+    """
+    for i, value in enumerate(values):
+        if type(value) is not int:
+            if not (isinstance(value, numbers.Number) and value == value):
+                raise NotImplementedError(f"the attribute {name!r} holds {value!r}, not a number")
+            if isinstance(value, np.generic) and value.dtype.kind in "iuf":
+                plain = value.item()  # a float32 0.1 means its shortest decimal
+                values[i] = (
+                    float(str(value)) if value.dtype.kind == "f" and float(plain) % 1 else plain
+                )
+    return values
 
 
 def _forget_conversion(graph: Any) -> None:

@@ -8,11 +8,15 @@ import pulp
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import csr_array
 
+from ..core.errors import warn
 from .scipy_milp import milp
 
 # PuLP's status for each of `milp`. A limit has its own status only from PuLP 4 on.
 _LIMIT = 1
 _STATUS_NAMES = ("Optimal", "TimeLimit", "Infeasible", "Unbounded", "Undefined")
+# Keywords of PuLP's other solvers. They tune a search, or let it stop before the optimum.
+_UNUSED = {"threads", "warmStart", "gapAbs", "maxNodes", "maxMemory", "presolve", "cuts", "strong"}
+_UNUSED |= {"options", "keepFiles", "logPath", "path", "timeMode"}
 
 
 class PulpSolver(pulp.LpSolver):
@@ -30,6 +34,9 @@ class PulpSolver(pulp.LpSolver):
         Print what was found, and which engine solved the model.
     gapRel : float
         The relative gap at which HiGHS may stop.
+    **others
+        The keywords of PuLP's other solvers, such as `threads`, `warmStart`, `gapAbs` and
+        `options`, are kept and have no effect. An unknown one gets a warning.
 
     Attributes
     ----------
@@ -47,15 +54,19 @@ class PulpSolver(pulp.LpSolver):
         mip: bool = True,
         msg: bool = False,
         gapRel: float | None = None,
+        **others: Any,
     ) -> None:
-        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, gapRel=gapRel)
+        if unknown := sorted(others.keys() - _UNUSED):
+            warn(f"PulpSolver does not know, and ignores: {', '.join(unknown)}")
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, gapRel=gapRel, **others)
         self.result: Any = None
 
     def available(self) -> bool:
         return True
 
     def copy(self) -> "PulpSolver":
-        return type(self)(self.timeLimit, mip=self.mip, msg=self.msg, **self.optionsDict)
+        settings = {"mip": self.mip, "msg": self.msg, "options": self.options} | self.optionsDict
+        return type(self)(self.timeLimit, **settings)
 
     def actualSolve(self, lp: Any) -> Any:
         started = pulp.apis.core.clocks() if _is_version_4() else None
@@ -90,16 +101,25 @@ class PulpSolver(pulp.LpSolver):
         if _is_version_4():
             bound = self.result.mip_dual_bound
             if bound is not None:
-                bound = lp.sense * bound + lp.objective.constant if math.isfinite(bound) else None
+                constant = 0 if lp.objective is None else float(lp.objective.constant)
+                bound = lp.sense * bound + constant if math.isfinite(bound) else None
             reason = pulp.LpSolveStatus[_STATUS_NAMES[status]]
             return self.buildStats(lp, reason, solved, start=started, best_bound=bound)
-        if status != _LIMIT:
-            lp.assignStatus(getattr(pulp, f"LpStatus{_STATUS_NAMES[status]}"))
-        elif solved:  # as PuLP's own solvers say it
+        if status == _LIMIT and solved:  # as PuLP's own solvers say it
             lp.assignStatus(pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
         else:
-            lp.assignStatus(pulp.LpStatusNotSolved)
+            name = "NotSolved" if status == _LIMIT else _STATUS_NAMES[status]
+            undecided = name in ("NotSolved", "Undefined")  # PuLP's default is "No Solution Exists"
+            detail = pulp.LpSolutionNoSolutionFound if undecided else None
+            lp.assignStatus(getattr(pulp, f"LpStatus{name}"), detail)
         return lp.status
+
+
+# For `getSolver` and `getSolverFromDict`. PuLP 3 has no function that adds a solver.
+if hasattr(pulp.apis, "addSolver"):
+    pulp.apis.addSolver(PulpSolver)
+else:
+    pulp.apis._all_solvers.append(PulpSolver)
 
 
 def _is_version_4() -> bool:
@@ -133,9 +153,20 @@ def _sides(rows: list[Any]) -> tuple[list[float], list[float]]:
 
 
 def _assign(variables: list[Any], rows: list[Any], matrix: csr_array, x: Any) -> None:
-    """Without a solution, no value of an earlier solve stays. A slack is the side minus the row."""
+    """No value of an earlier solve stays. A slack is the side minus the row."""
     for j, variable in enumerate(variables):
         variable.varValue = None if x is None else float(x[j])
+        _forget(variable, "dj")
     activity = None if x is None else matrix @ x
     for i, row in enumerate(rows):
-        row.slack = None if activity is None else float(-row.constant - activity[i])
+        _forget(row, "pi")
+        if activity is None:
+            _forget(row, "slack")
+        else:
+            row.slack = -float(row.constant) - float(activity[i])
+
+
+def _forget(item: Any, name: str) -> None:
+    setattr(item, name, None)
+    if getattr(item, name) is not None:  # PuLP 4 cannot unset a value
+        setattr(item, name, math.nan)

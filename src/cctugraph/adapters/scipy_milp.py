@@ -62,7 +62,10 @@ def milp(
     answer = optimize.milp(
         c, integrality=integrality, bounds=bounds, constraints=constraints, options=options
     )
-    answer.update(result=None, message=f"{answer.message} Solved by HiGHS, not exactly: {why}.")
+    how = (
+        "Solved by HiGHS, not exactly" if answer.success else "Passed to HiGHS, which is not exact"
+    )
+    answer.update(result=None, message=f"{answer.message} {how}: {why}.")
     return answer
 
 

@@ -62,6 +62,8 @@ def build_parser() -> argparse.ArgumentParser:
         _congruence_arguments(sub)
         if name != "solve":
             _graph_arguments(sub, flow=name == "flow", cut=name == "cut")
+        else:
+            _sense_arguments(sub)
         _engine_arguments(sub, methods)
         _output_arguments(sub, ".json or .csv")
 
@@ -78,6 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _congruence_arguments(sub)
     _graph_arguments(sub, flow=True, cut=True)
+    _sense_arguments(sub)
 
     command("compile", "fill the cache with every kernel, so that no run compiles", "compile")
     return parser
@@ -85,7 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _file_arguments(sub: argparse.ArgumentParser, formats: str) -> None:
     add = sub.add_argument
-    add("file", metavar="FILE", help=f"{formats}. It may be gzipped; - is standard input")
+    add("file", metavar="FILE", help=f"{formats}. It may be gzip, bzip2 or xz; - is standard input")
     add("--encoding", help="of text files, where it is not Unicode")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in tables: . or ,")
 
@@ -118,6 +121,12 @@ def _graph_arguments(sub: argparse.ArgumentParser, flow: bool, cut: bool) -> Non
     if cut:
         add("--source", metavar="VERTEX", help="a vertex inside the set")
         add("--target", metavar="VERTEX", help="a vertex outside the set")
+
+
+def _sense_arguments(sub: argparse.ArgumentParser) -> None:
+    add = sub.add_mutually_exclusive_group().add_argument
+    for flag, value in (("--maximize", True), ("--minimize", False)):
+        add(flag, action="store_const", const=value, dest="maximize", help="override the file")
 
 
 def _engine_arguments(sub: argparse.ArgumentParser, methods: str) -> None:

@@ -79,9 +79,9 @@ def _print_and_save(task: Task, options: Options, results: Results, args: Namesp
     if args.json:
         lines = [content.rstrip()]
     elif options.varied:
-        lines = report.describe_residues(results)
+        lines = report.describe_residues(task, results)
     else:
-        lines = report.describe(task, options.command, results[None])
+        lines = report.describe(task, options, results[None])
     if kind == "csv":
         content = saved.to_csv(task, options.command, results)
     deliver(lines, args.output, content)

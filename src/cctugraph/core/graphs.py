@@ -136,6 +136,10 @@ class GraphView:
             return (self._graph.es if on_edges else self._graph.vs)[name]
         return [table.get(name) for table in self._tables[on_edges]]
 
+    def first_edge_without(self, name: str) -> int | None:
+        """In a NetworkX graph. An edge that holds None has the attribute."""
+        return next((i for i, table in enumerate(self._tables[1]) if name not in table), None)
+
     def attribute_names(self, on_edges: bool) -> list[Any]:
         if self._is_igraph:
             return (self._graph.es if on_edges else self._graph.vs).attributes()
@@ -203,7 +207,14 @@ class Items:
 
     def or_default(self, data: Data, role: str, default: Any, in_cut: bool = False) -> Data:
         """`data`; or `default`, if it is a `Default` attribute that the graph lacks."""
-        if not isinstance(data, Default) or data in self._view.attribute_names(self._on_edges):
+        if not isinstance(data, Default):
+            return data
+        if data in self._view.attribute_names(self._on_edges):
+            if in_cut and (i := self._view.first_edge_without(data)) is not None:
+                warn(
+                    f"{self.place(role)(i)} is missing, so such an edge is never cut. Pass "
+                    f"{role}={str(data)!r} to confirm that, or give each edge a {role}"
+                )
             return data
         shown = "unlimited" if default is None else default
         self.warn_of_unread(role, f"every {role} is {shown}", in_cut)

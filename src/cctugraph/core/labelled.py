@@ -138,12 +138,20 @@ def in_order(data: Any, labels: Labels, role: str) -> Any:
         factory = getattr(data, "default_factory", None)
         return _placed(data.items(), labels, role, factory and factory())
     if is_series(data) and labels.size and labels.label_the_items(data.index.tolist(), role):
-        values = spread(data, len(data), role, labels.plural)
+        index, values = data.index.tolist(), spread(data, len(data), role, labels.plural)
         try:
-            return _placed(zip(data.index.tolist(), values, strict=True), labels, role, None)
+            placed = _placed(zip(index, values, strict=True), labels, role, None)
         except InputError as error:
             hint = f". To ignore the index, {_IN_ORDER}" if len(data) == labels.size else ""
             raise InputError(f"{error}{hint}") from None
+        if index == list(range(labels.size)) != list(map(labels.find, index)):
+            if list(map(str, placed)) != list(map(str, values)):  # NaN and NA equal nothing
+                warn(
+                    f"{role}: the Series' default index is read as the vertices' names, which "
+                    "the graph has in another order; pass its .to_dict() to confirm that, or "
+                    + _IN_ORDER
+                )
+        return placed
     return spread(data, labels.size, role, labels.plural)
 
 

@@ -32,9 +32,7 @@ def read_graph(source: Source, options: Options) -> GraphFile:
     if options.vertices_text is not None:
         side = Source(str(options.vertices), options.vertices_text, source.notes)
         lone = "supply" if flow else "gamma"
-        columns = read_named_data(
-            Table.read(side, options.decimal), file.graph.names, "vertex", lone
-        )
+        columns = read_named_data(Table.read(side, options.decimal), file.spellings, "vertex", lone)
         name = (options.supply or lone).removeprefix("-")
         if flow and columns.find(name) is None:
             advice = "".join(
@@ -52,7 +50,7 @@ def _gamma(file: GraphFile, options: Options, roles: Roles, items: Items) -> Arr
     def weights(one: Congruence) -> Any:
         if one.gamma_text is not None:
             side = Source(one.gamma[1:], one.gamma_text, file.source.notes)
-            names = range(items.size) if on_arcs else file.graph.names
+            names = [range(items.size)] if on_arcs else file.spellings
             return read_weights(side, options.decimal, names, "arc" if on_arcs else "vertex")
         name = options.cost if key(one.gamma) == "cost" and options.cost else one.gamma
         column = roles.find("gamma", name)

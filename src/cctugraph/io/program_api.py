@@ -30,6 +30,7 @@ def solve_file(
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
     encoding: str | None = None,
+    maximize: bool | None = None,
 ) -> Result:
     """Solve an MPS or CPLEX LP file as `solve` does, with every variable an integer.
 
@@ -43,19 +44,24 @@ def solve_file(
         sequence with a weight for each, or a mapping from names to weights. With several moduli,
         one of these for each.
     encoding
-        Of the file, where it is not Unicode. The file may be gzipped.
+        Of the file, where it is not Unicode. The file may be compressed by gzip, bzip2 or xz.
+    maximize
+        Overrides the file's sense. GLPK and python-mip write MPS files without it.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, not a {type(path).__name__}")
+    if maximize not in (None, True, False):
+        raise InputError(f"maximize must be True, False or None, not {maximize!r}")
     source = read_text(os.fspath(path), encoding)
     try:
-        file = read_program_file(source)
+        file = read_program_file(source, maximize)
         default = None if modulus is None else 1
         codes, target = read_congruence(
             gamma, modulus, residue, lambda data, role: _weights(file, data, role), default
         )
+        task = task_of(file, codes, for_command=False)
         _warn(source.notes)
-        return task_of(file, codes, for_command=False).solve(
+        return task.solve(
             target, method, time_limit=time_limit, rng=rng, executor=executor, progress=progress
         )
     finally:

@@ -10,6 +10,7 @@ from ..core.errors import Interrupted
 from ..core.graphs import PlainGraph
 from ..core.numbers import Array, Exact, ratio
 from ..core.result import Result
+from ..groups.allowed import read_target
 from ..groups.congruence import Target
 from ..groups.group import Group
 
@@ -46,6 +47,7 @@ class Options:
     header: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    maximize: bool | None = None
 
     @property
     def moduli(self) -> list[int]:
@@ -65,7 +67,7 @@ class Options:
         """The allowed values, with the `chosen` residues for the varied congruences."""
         rest = iter([chosen] if isinstance(chosen, int) else chosen)
         residues = [each.residue or next(rest) for each in self.congruences]
-        return Target.read(self.moduli, residues)
+        return read_target(self.moduli, residues)
 
 
 @dataclass
@@ -78,6 +80,7 @@ class Task:
     graph: PlainGraph | None = None
     sense: int = 1
     offset: Exact = 0
+    caveats: Sequence[str] = ()  # on the status of its runs so far
 
     def solve(self, target: Target, method: str, **limits: Any) -> Result:
         try:

@@ -1,4 +1,4 @@
-"""Whether an edge list is directed: what a column or a comment says, and what the command needs."""
+"""Whether a graph is directed: what its edges or a comment say, and what the command needs."""
 
 import re
 
@@ -47,6 +47,31 @@ def direction_of(file: GraphFile, arcs: bool | None) -> bool:
     if not arcs and _lists_both_ways(file):
         source.note(f"each edge is listed both ways, and so counts twice; say {_FLAGS}")
     return bool(arcs)
+
+
+def direction_in_markup(file: GraphFile, is_gml: bool) -> bool:
+    """Edges may state their own direction. If they all agree, that overrides the graph's.
+
+    GraphML has syntax for it. GML has only a custom, and a GraphML attribute not even that.
+    """
+    source, default = file.source, file.graph.directed
+    for column in [file.directions] if file.directions else file.edges.alike("directed"):
+        said = [(_WORDS | _TRUTHS).get(cell.lower(), default) for cell in column.cells]
+        if (not default) not in said:
+            continue
+        line = column.lines[said.index(not default)]
+        kind, other = ("directed", "undirected")[:: 1 if default else -1]
+        if default not in said and (file.directions or is_gml):
+            if is_gml:
+                source.note(f"read as {other}, as each edge says; say {_FLAGS}")
+            return not default
+        if file.directions:
+            raise source.error(line, f"mixed graphs are not read; say {_FLAGS} for all edges")
+        source.note(
+            f"the edge on line {line} calls itself {other}, but is read as {kind}, like the graph; "
+            f"say {_FLAGS} for all edges"
+        )
+    return default
 
 
 def _stated_in_a_column(file: GraphFile) -> tuple[Column, bool] | None:

@@ -139,6 +139,7 @@ def end_columns(
         guessed = bool(rivals or (unused[1:] and key(ends[0].name) in _VAGUE))
     elif header.written:
         ends, guessed = _leading_columns(columns), len(columns) > 2
+        guessed |= _may_be_data(header, *ends) | _may_be_data(header, *ends[::-1])
     else:
         ends = _leading_unnamed_columns(source, columns)
         return ends, columns[columns.index(ends[1]) + 1 :]
@@ -168,6 +169,25 @@ def _leading_columns(columns: list[Column]) -> list[Column]:
     while len(left) > 2 and _precedes_the_ends(*left[:3]):
         left.pop(0)
     return (left if len(left) > 1 else columns)[:2]
+
+
+def _may_be_data(header: Header, column: Column, other: Column) -> bool:
+    """Whether a column that is taken for an end looks like data. If it surely is, this raises."""
+    name, beside = squeezed(column.name), squeezed(other.name)
+    if not column.numeric or len(name) < 2:
+        return False
+    as_data = any(
+        likely_for(role, [column.name]) for role in ("cost", "capacity", "lower", "supply", "gamma")
+    )
+    as_end, other_as_end = (any(stem.fullmatch(n) for stem in _STEMS) for n in (name, beside))
+    alone = other_as_end or not other.numeric or beside in ("node", "vertex")
+    if as_data and (alone or name in ("cost", "capacity", "weight")):
+        raise column.source.error(
+            header.line,
+            f"an edge needs two ends, and column {column.name!r} holds data; "
+            "name the columns of the ends source and target",
+        )
+    return as_data or (other_as_end and not as_end)
 
 
 def _precedes_the_ends(first: Column, second: Column, third: Column) -> bool:

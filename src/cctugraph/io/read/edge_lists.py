@@ -12,12 +12,11 @@ from ...core.errors import InputError
 from ...core.graphs import PlainGraph
 from .edge_headers import Header, end_columns, find_header
 from .fields import Column, is_number
-from .graphfile import GraphFile
-from .tables import Row, Table, composed, filled_width
+from .graphfile import WHOLE, GraphFile, composed, plain_number
+from .tables import Row, Table, filled_width
 from .text import Source
 
 FORMATS = "Graphs are read from DIMACS, METIS, GML, GraphML and edge lists"
-_WHOLE = re.compile(r"(-?[0-9]+)(\.0+)?")
 
 
 def read_edge_list(source: Source, decimal: str | None, header: bool | None) -> GraphFile:
@@ -65,13 +64,12 @@ def graph_of(source: Source, tails: Sequence[str], heads: Sequence[str]) -> Plai
 
 
 def _same_numbers(source: Source, names: list[str]) -> list[str]:
-    """pandas writes 2 as 2.0 in a column that once had a gap."""
     given = set(names)
-    twins = [n for n in names if "." in n and (m := _WHOLE.fullmatch(n)) and m[1] in given]
+    twins = [name for name in names if name != plain_number(name) in given]
     if not twins:
         return names
     pair = f"{twins[0].partition('.')[0]!r} and {twins[0]!r}"
-    if not all(map(_WHOLE.fullmatch, names)):
+    if not all(map(WHOLE.fullmatch, names)):
         source.note(f"{pair} look alike, but are two vertices")
         return names
     source.note(f"all names are whole numbers, so {pair} are read as one vertex")

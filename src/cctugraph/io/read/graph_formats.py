@@ -3,7 +3,7 @@
 import re
 
 from .dimacs import is_dimacs, read_dimacs
-from .direction import direction_of
+from .direction import direction_in_markup, direction_of
 from .edge_lists import FORMATS, read_edge_list
 from .graphfile import GraphFile
 from .markup import is_gml, is_xml, read_gml, read_graphml
@@ -52,8 +52,11 @@ def read_graph_file(
             file = read_edge_list(source, decimal, header)
         if directed is None:
             file.graph.directed = direction_of(file, arcs)
-    elif header is not None:
-        source.note("this is no edge list, so it has no header to read or skip")
+    else:
+        if header is not None:
+            source.note("this is no edge list, so it has no header to read or skip")
+        if directed is None:
+            file.graph.directed = direction_in_markup(file, not is_xml(source))
     if directed is not None:
         file.graph.directed = directed
     return file

@@ -1,5 +1,7 @@
 """A graph as a file gives it."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +11,40 @@ import numpy as np
 from ...core.graphs import PlainGraph
 from .fields import Column
 from .text import Source
+
+SEVERAL = -1  # stands for the position of a name that several items have
+WHOLE = re.compile(r"(-?[0-9]+)(\.0+)?")
+
+
+def composed(name: str) -> str:
+    """An accent is the same whether it is typed as one character or as two."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def plain_number(name: str) -> str:
+    """pandas writes 2 as 2.0 in a column that once had a gap."""
+    return whole[1] if "." in name and (whole := WHOLE.fullmatch(name)) else name
+
+
+class Positions:
+    """Finds an item by its name in one spelling. If `loose`, 2 and 2.0 are the same."""
+
+    def __init__(self, names: Sequence[Any], loose: bool) -> None:
+        self._loose, self._found = loose, dict[str, int]()
+        for i, name in enumerate(map(self._key, map(str, names))):
+            self._found[name] = SEVERAL if name in self._found else i
+        self._found.pop("", None)
+
+    def _key(self, name: str) -> str:
+        return composed(plain_number(name) if self._loose else name)
+
+    def find(self, name: str) -> int | None:
+        return self._found.get(self._key(name))
+
+
+def lookups(spellings: Sequence[Sequence[Any]]) -> Iterator[Positions]:
+    """The ways in which an option or a second file may name the items, likeliest first."""
+    return (Positions(names, loose) for loose in (False, True) for names in spellings)
 
 
 def key(name: str) -> str:
@@ -67,23 +103,21 @@ class GraphFile:
     ends: dict[str, int] = field(default_factory=dict)  # "s" and "t" of a DIMACS max file
     lone: Column | None = None  # the one unnamed value of each edge, which a cut takes as capacity
     sparse: bool = False  # whether an item simply omits an attribute that it does not have
+    directions: Column | None = None  # what the edges say of themselves, where the format has that
+
+    @property
+    def spellings(self) -> list[Sequence[Any]]:
+        """The names of the vertices; and then their labels and ids."""
+        others = (each for name in ("name", "label", "id") for each in self.vertices.alike(name))
+        return [self.graph.names, *(each.cells for each in others)]
 
     def vertex(self, text: str, flag: str) -> Any:
         """The name of the vertex with this name; or else with this label or id."""
-        names = self.graph.names
-        spellings: list[Sequence[Any]] = [names]
-        spellings += [
-            each.cells for name in ("name", "label", "id") for each in self.vertices.alike(name)
-        ]
-        for cells in spellings:
-            found = [name for name, cell in zip(names, cells, strict=True) if str(cell) == text]
-            if len(found) > 1:
-                raise self.source.error(
-                    None,
-                    f"{flag} {text!r} is the label of both {found[0]} and {found[1]}; give the id",
-                )
-            if found:
-                return found[0]
+        for positions in lookups(self.spellings):
+            if (i := positions.find(text)) == SEVERAL:
+                raise self.source.error(None, f"{flag} {text!r} fits several vertices; give the id")
+            if i is not None:
+                return self.graph.names[i]
         raise self.source.error(None, f"{flag} {text!r} is not a vertex of the graph")
 
 

@@ -5,6 +5,7 @@ import re
 from typing import Any
 from xml.parsers import expat
 
+from .fields import Column
 from .graphfile import GraphFile, Record, columns_of, from_records
 from .text import Source
 
@@ -109,6 +110,9 @@ def read_graphml(source: Source) -> GraphFile:
         drawn = [(line, reader.drawn.get(id(record), {})) for line, record in reader.records[kind]]
         for column in columns_of(source, drawn) if not columns.alike("label") else ():
             columns.add(column)
+    if any(reader.directions):
+        lines = [line for line, _ in reader.records["edge"]]
+        file.directions = Column(source, "directed", reader.directions, lines)
     return file
 
 
@@ -122,6 +126,7 @@ class _GraphML:
         self.records: dict[str, list[Record]] = {"node": [], "edge": []}
         self.drawn: dict[int, dict[str, str]] = {}  # yEd's label, by the id() of its record
         self.directed: bool | None = None
+        self.directions: list[str] = []  # of each edge that states its own
         self._open: list[tuple[str, dict[str, str], list[str]]] = []
         self.parser = expat.ParserCreate("utf-8")
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
@@ -149,12 +154,8 @@ class _GraphML:
             attributes.setdefault("attr.name", attributes.get("id", ""))
             self.keys[attributes.get("id", "")] = attributes
         elif tag in self.records:
-            if (own := attributes.pop("directed", None)) and (
-                own in ("true", "1")
-            ) != self.directed:
-                self._refuse(
-                    "an edge differs from the graph's edgedefault; mixed graphs are not read"
-                )
+            own = attributes.pop("directed", "").strip()
+            self.directions += [own] if tag == "edge" else []
             self.records[tag].append((self.skipped + self.parser.CurrentLineNumber, attributes))
         self._open.append((tag, attributes, []))
 

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -10,12 +12,16 @@ from ...core import numbers
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Exact, Limits
 from ...groups.congruence import ANY_RESIDUE
+from ...program.model.continuous import continuous_lines
 from ...program.problem import Program
-from .models.draft import Draft, Value
+from .models.draft import Draft, Value, listed
 from .models.lp import read_lp
 from .models.lp_tokens import OBJECTIVE
 from .models.mps import read_mps
 from .text import Source
+
+# Floating point's noise in a bound: absolute, relative, and at most, once its row is integral.
+_NOISE, _RELATIVE_NOISE, _MOST_NOISE = Fraction(1, 10**9), Fraction(1, 10**15), Fraction(1, 10**6)
 
 
 def _line_of(words: str) -> re.Pattern[str]:
@@ -48,6 +54,16 @@ class ProgramFile:
         """The coefficients of a row of `written`, unscaled."""
         return _row(self.written, row)
 
+    def lines_named(self, lines: Iterable[int]) -> str:
+        """Lines are the rows, and then the bounds of the columns."""
+        rows, columns = self.rows, self.columns
+        return listed(
+            [
+                f"row {rows[i]}" if i < len(rows) else f"the bounds of {columns[i - len(rows)]}"
+                for i in lines
+            ]
+        )
+
 
 def is_program(source: Source) -> bool:
     text = source.text
@@ -63,27 +79,33 @@ def _is_mps(text: str) -> bool:
     return bool(_ENDATA.search(text, rows.end())) or not _END.search(text, rows.end())
 
 
-def read_program_file(source: Source) -> ProgramFile:
-    """All variables are integers, so rows are scaled to integers and bounds rounded inward."""
+def read_program_file(source: Source, maximize: bool | None = None) -> ProgramFile:
+    """All variables are integers, so rows are scaled to integers and bounds rounded inward.
+
+    `maximize` overrides the file's sense.
+    """
     draft = read_mps(source) if _is_mps(source.text) else read_lp(source)
     draft.pass_on_doubts()
+    if maximize is not None:
+        draft.sense = -1 if maximize else 1
+    sense = draft.sense or 1
     rows, n = list(draft.limits), len(draft.columns)
     matrix, factor = _integer_rows(draft)
     factors = [factor[row] for row in rows] + [1] * n
     lows = [low for low, _ in draft.limits.values()] + [draft.lower.get(j, 0) for j in range(n)]
     highs = [high for _, high in draft.limits.values()]
     highs += [draft.upper.get(j, math.inf) for j in range(n)]
-    lower, raised = _inward(lows, factors, -1)
-    upper, lowered = _inward(highs, factors, 1)
     cost, scale = numbers.rationals(_row(draft, draft.objective), str)
     continuous = np.ones(n, bool)
     continuous[list(draft.integer)] = False
     constraints = matrix.take(np.array(rows, np.int64), np.arange(n))
-    gamma = np.zeros(n, np.int64)
-    return ProgramFile(
-        Program(constraints, lower, upper, draft.sense * cost, gamma, ANY_RESIDUE),
+    inexact = continuous_lines(constraints, continuous)
+    lower, raised, noisy_lows = _inward(lows, factors, -1, inexact)
+    upper, lowered, noisy_highs = _inward(highs, factors, 1, inexact)
+    file = ProgramFile(
+        Program(constraints, lower, upper, sense * cost, np.zeros(n, np.int64), ANY_RESIDUE),
         scale,
-        draft.sense,
+        sense,
         0 if draft.objective is None else draft.constants.get(draft.objective, 0),
         [draft.rows[row] for row in rows],
         list(draft.columns),
@@ -91,6 +113,14 @@ def read_program_file(source: Source) -> ProgramFile:
         raised | lowered,
         draft,
     )
+    noisy = sorted({*noisy_lows, *noisy_highs})
+    for as_integer, reading in (
+        (True, "as that integer, since it bounds continuous variables"),
+        (False, "exactly, so that it rules that integer out"),
+    ):
+        if names := file.lines_named(i for i in noisy if inexact[i] == as_integer):
+            source.note(f"a number within rounding noise of an integer is read {reading}: {names}")
+    return file
 
 
 def _row(draft: Draft, row: int | None) -> list[Exact]:
@@ -115,9 +145,20 @@ def _integer_rows(draft: Draft) -> tuple[Matrix, list[int]]:
     return Matrix.summed(*shape, row, column, numbers.from_ints(values)), factor
 
 
-def _inward(bounds: list[Value], factors: list[int], side: int) -> tuple[Limits, Array]:
-    """The scaled bounds as integers, and the mask of those that were not."""
+def _inward(
+    bounds: list[Value], factors: list[int], side: int, inexact: Array
+) -> tuple[Limits, Array, list[int]]:
+    """The scaled bounds as integers; the mask of those that were not; and the lines with noise.
+
+    Noise is dropped on the `inexact` lines. On others it counts only if it cuts an integer off.
+    """
     scaled = [0 if isinstance(v, float) else v * f for v, f in zip(bounds, factors, strict=True)]
+    noisy = []
+    for i, value in enumerate(scaled):
+        if value.denominator != 1 and abs(gap := round(value) - value) < _MOST_NOISE:
+            if abs(gap) < max(_NOISE * factors[i], _RELATIVE_NOISE * abs(value)):
+                noisy += [i] if inexact[i] or side * gap > 0 else []
+                scaled[i] += gap if inexact[i] else 0
     values = numbers.from_ints([side * math.floor(side * v) for v in scaled])
     finite = np.array([not isinstance(v, float) for v in bounds], bool)
-    return Limits(values, finite), np.array([v.denominator != 1 for v in scaled], bool)
+    return Limits(values, finite), np.array([v.denominator != 1 for v in scaled], bool), noisy

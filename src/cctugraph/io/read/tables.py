@@ -3,7 +3,6 @@
 import csv
 import itertools
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any
 
 from ...core.attributes import likely_for, squeezed
 from .fields import Column, is_number
-from .graphfile import Columns, key
+from .graphfile import SEVERAL, Columns, Positions, key, lookups, plain_number
 from .text import Source
 
 Row = tuple[int, list[str]]
@@ -105,23 +104,37 @@ class Table:
         return Columns(named)
 
 
-def read_named_data(table: Table, names: Sequence[Any], noun: str, value: str) -> Columns:
-    """Columns of data for the named items, in their order. `value` names a lone, unnamed one."""
-    index = {composed(str(name)): i for i, name in enumerate(names)}
-    line, columns = _named_columns(table, noun, value)
-    labels = _column_of_names(table.source, columns, index, noun)
-    if composed(labels.name) in index and labels.name != noun:
-        table.source.note(f"line {line} is read as a header, though {labels.name!r} is a {noun}")
+def read_named_data(
+    table: Table, spellings: Sequence[Sequence[Any]], noun: str, value: str
+) -> Columns:
+    """Columns of data for the named items, in their order. `value` names a lone, unnamed one.
+
+    The table keeps to one of the `spellings` of the items' names: the first that fits.
+    """
+    names, (line, columns) = spellings[0], _named_columns(table, noun, value)
+    tried = []
+    for index in lookups(spellings):
+        labels, notes = _column_of_names(columns, index, noun)
+        found = [index.find(cell) for cell in labels.cells]
+        tried.append((found.count(None), index, labels, notes, found))
+        if None not in found:
+            break
+    _, index, labels, notes, found = min(tried, key=lambda each: each[0])
+    first = tried[0][1]
+    if any(first.find(cell) not in (None, i) for cell, i in zip(labels.cells, found, strict=True)):
+        notes.append(f"not all are names, so each {noun} is read as a label or an id")
+    if index.find(labels.name) is not None and labels.name != noun:
+        notes.append(f"line {line} is read as a header, though {labels.name!r} is a {noun}")
+    for note in notes:
+        table.source.note(note)
     columns = [each for each in columns if each is not labels and each.name]
     if len(columns) == 1 and columns[0].name in ("0", "x"):  # an unnamed Series, or R vector
         columns[0].name = value
     places: dict[int, int] = {}
-    for k, (name, row) in enumerate(zip(map(composed, labels.cells), labels.lines, strict=True)):
-        if name not in index or places.setdefault(index[name], k) != k:
-            raise table.source.error(
-                row,
-                f"{noun} {name!r} " + ("is listed twice" if name in index else "does not exist"),
-            )
+    for k, i in enumerate(found):
+        if i is None or i == SEVERAL or places.setdefault(i, k) != k:
+            problem = {None: "does not exist", SEVERAL: "is ambiguous"}.get(i, "is listed twice")
+            raise table.source.error(labels.lines[k], f"{noun} {labels.cells[k]!r} {problem}")
     for column in columns:
         column.cells = [column.cells[places[i]] if i in places else "" for i in range(len(names))]
         column.lines = [column.lines[places[i]] if i in places else None for i in range(len(names))]
@@ -148,9 +161,12 @@ def _named_columns(table: Table, noun: str, value: str) -> tuple[int, list[Colum
 
 
 def _column_of_names(
-    source: Source, columns: list[Column], index: dict[str, int], noun: str
-) -> Column:
-    """One with a name such as "vertex"; else the first after any index, or else that index."""
+    columns: list[Column], index: Positions, noun: str
+) -> tuple[Column, list[str]]:
+    """One with a name such as "vertex"; else the first after any index, or else that index.
+
+    The notes on that choice come with it.
+    """
     plain = [each for each in columns if not _is_surely_data(each.name)] or columns[:1]
     skipped = len(list(itertools.takewhile(is_index, plain[:-1]))) if len(columns) > 2 else 0
     named = [each for each in columns if key(each.name) in _NAMES]
@@ -158,28 +174,30 @@ def _column_of_names(
     fitting = [
         each
         for each in candidates + plain
-        if all(composed(cell) in index for cell in each.cells)
+        if all(index.find(cell) is not None for cell in each.cells)
         and len(set(each.cells)) == len(each.cells)
         and (each in candidates or len(each.cells) > 1)
     ]
     if not fitting or fitting[0] not in candidates:
-        return candidates[0]
+        return candidates[0], []
     chosen = fitting[0]
     reading = f"column {chosen.name or 1!r} is read as the {noun} names"
     if rival := next((each for each in fitting if each.cells != chosen.cells), None):
-        source.note(f"{reading}; another fits too, {rival.name or 1!r}")
-    elif not named and chosen is not candidates[0] and chosen.numeric:
-        source.note(f"{reading}, since {candidates[0].name!r} holds something else")
-    return chosen
+        return chosen, [f"{reading}; another fits too, {rival.name or 1!r}"]
+    if not named and chosen is not candidates[0] and chosen.numeric:
+        return chosen, [f"{reading}, since {candidates[0].name!r} holds something else"]
+    return chosen, []
 
 
 def _is_surely_data(name: str) -> bool:
     return len(name) > 1 and any(likely_for(role, [name]) for role in ("supply", "cost", "gamma"))
 
 
-def read_weights(source: Source, decimal: str | None, names: Sequence[Any], noun: str) -> list[int]:
+def read_weights(
+    source: Source, decimal: str | None, spellings: Sequence[Sequence[Any]], noun: str
+) -> list[int]:
     """One integer for each item in order; or rows of a name and its integer, the rest being 0."""
-    table = Table.read(source, decimal)
+    names, table = spellings[0], Table.read(source, decimal)
     rows = list(itertools.dropwhile(lambda row: not _only_numbers(row[1]), table.rows))
     if rows and not rows[0][1][0] and rows[0][1][1:] == ["0"]:  # pandas' header for no name
         rows.pop(0)
@@ -187,7 +205,7 @@ def read_weights(source: Source, decimal: str | None, names: Sequence[Any], noun
     width = {filled_width(row) for _, row in table.rows[-2:]}
     first = [row[0] for _, row in rows]
     indexed = width == {2} and len(rows) == len(names) > 1 and counts_rows(first)
-    if indexed and (noun == "arc" or set(first) != set(map(str, names))):
+    if indexed and (noun == "arc" or set(first) != {plain_number(str(name)) for name in names}):
         if noun != "arc":
             source.note(f"the first column is read as an index, and the values in {noun} order")
         cells = [(line, row[1] if row[1:] else "") for line, row in rows]
@@ -197,7 +215,7 @@ def read_weights(source: Source, decimal: str | None, names: Sequence[Any], noun
     ):
         if len(cells) == len(names) and len(rows) == len(table.rows):
             source.note(f"each row is read as a {noun} and its value, not as two values")
-        for column in read_named_data(table, names, noun, "gamma"):
+        for column in read_named_data(table, spellings, noun, "gamma"):
             return column.read(True, 0)
     if len(cells) != len(names):
         raise source.error(
@@ -227,11 +245,6 @@ def is_index(column: Column) -> bool:
     if not is_index_name(column.name) or len(set(cells)) < len(cells):
         return False
     return counts_rows(cells) if name == "x" else bool(name) or all(map(is_number, cells))
-
-
-def composed(name: str) -> str:
-    """An accent is the same whether it is typed as one character or as two."""
-    return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 def filled_width(cells: Sequence[str]) -> int:

@@ -1,14 +1,13 @@
 """The one way in for text files: compression, encodings, line ends and limits on size."""
 
 import codecs
-import gzip
 import io
 import re
 import sys
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import IO
+from importlib import import_module
+from typing import IO, Any
 
 from ...core.errors import InputError
 
@@ -21,6 +20,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PACKED: dict[str, tuple[Any, ...]] = {  # the start, and the module and call that unpack it
+    "gzip": (rb"\x1f\x8b", "zlib", "decompressobj", 31),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", "bz2", "BZ2Decompressor"),
+    "xz": (rb"\xfd7zXZ\0|\]\0\0..\xff{8}", "lzma", "LZMADecompressor"),
+}
+_ARCHIVE = re.compile(
+    rb"\(\xb5/\xfd|7z\xbc\xaf|\x04\x22M\x18|\x1f\x9d|Rar!\x1a|.{257}ustar(\0|  \0)", re.S
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([A-Za-z][\w.-]*)["']""")
 
@@ -79,15 +86,15 @@ def read_text(path: str, encoding: str | None = None) -> Source:
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     source = Source(name, "")
-    if data[:2] == b"\x1f\x8b":
-        try:
-            data = _read_at_most(gzip.GzipFile(fileobj=io.BytesIO(data)))
-        except (OSError, EOFError, zlib.error) as error:
-            raise source.error(None, f"damaged or cut-off gzip data ({error})") from None
+    data = _unpacked(source, data)
     if len(data) > MOST_BYTES:
         raise source.error(None, f"more than the limit of {MOST_BYTES // 2**20} MB of text")
     if data[:4] == b"PK\x03\x04":
         raise source.error(None, "this is a zip archive or a workbook; save the table as CSV")
+    if _ARCHIVE.match(data):
+        raise source.error(
+            None, "an archive, or compressed but not by gzip, bzip2 or xz; unpack it"
+        )
     known = next(
         (codec for mark, codec in _MARKS if data.startswith(mark)), encoding or _sniff(data)
     )
@@ -111,11 +118,39 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     return source
 
 
+def _unpacked(source: Source, data: bytes) -> bytes:
+    """Up to just over the limit. `bz2.open` and `lzma.open` would skip a damaged later stream."""
+    kind = next((kind for kind, how in _PACKED.items() if re.match(how[0], data, re.S)), None)
+    if kind is None:
+        return data
+    _, module, name, *arguments = _PACKED[kind]
+    file, text, rest, stream = io.BytesIO(data), bytearray(), b"", None
+    try:
+        start = getattr(import_module(module), name)
+    except ImportError:
+        raise source.error(None, f"this Python cannot read {kind} data; unpack the file") from None
+    try:
+        while len(text) <= MOST_BYTES and (piece := rest or file.read(2**16)):
+            rest = b""
+            if stream or (piece := piece.lstrip(b"\0")):  # zeros may pad a stream
+                stream = stream or start(*arguments)
+                text += stream.decompress(piece, MOST_BYTES + 1 - len(text))
+                if stream.eof:
+                    rest, stream = stream.unused_data, None
+        if stream and len(text) <= MOST_BYTES:
+            raise EOFError("they end too early")
+    except MemoryError:
+        raise
+    except Exception as error:  # each module has its own class
+        raise source.error(None, f"damaged or cut-off {kind} data ({error})") from None
+    return bytes(text)
+
+
 def _line_ends(match: re.Match[str]) -> str:
     return "\n" if match[0].endswith("\n") else "\n" * len(match[0])
 
 
-def _read_at_most(file: IO[bytes] | gzip.GzipFile) -> bytes:
+def _read_at_most(file: IO[bytes]) -> bytes:
     data = bytearray()
     while len(data) <= MOST_BYTES and (piece := file.read(2**22)):
         data += piece

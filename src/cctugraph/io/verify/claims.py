@@ -72,7 +72,7 @@ def _findings(task: Task, target: Target, result: Result) -> list[str]:
         certificate = replace(certificate, labels=certificate.labels.reshape(shape))
     value = task.in_file_terms(check(task.model(target), result.x, result.ray, certificate))
     _require_values(task, result, value)
-    return [f"  {line}" for line in (_statement(result), *_verdicts(task, result, value))]
+    return [f"  {line}" for line in (_statement(result), *_verdicts(task, target, result, value))]
 
 
 def _require_coherent(result: Result) -> None:
@@ -115,7 +115,7 @@ def _statement(result: Result) -> str:
     )
 
 
-def _verdicts(task: Task, result: Result, value: Exact | None) -> list[str]:
+def _verdicts(task: Task, target: Target, result: Result, value: Exact | None) -> list[str]:
     status, bound, certificate = result.status, result.bound, result.certificate
     if status == Status.INFEASIBLE:
         if certificate is None:
@@ -123,9 +123,8 @@ def _verdicts(task: Task, result: Result, value: Exact | None) -> list[str]:
         return [f"proved: there is no solution, by the {certificate.kind} certificate"]
     lines = []
     if value is not None:
-        lines.append(
-            f"proved: x meets every constraint and the congruence; its objective is {value}"
-        )
+        more = " and the congruence" if max(target.group.moduli) > 1 else ""
+        lines.append(f"proved: x meets every constraint{more}; its objective is {value}")
     if status == Status.UNBOUNDED:
         return [*lines, "proved: the problem is unbounded, along the ray"]
     floor = None if certificate is None else task.in_file_terms(certificate.bound)

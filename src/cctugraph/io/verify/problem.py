@@ -13,9 +13,13 @@ from ..tasks import Congruence, Options, Task
 _OF_FLOWS = ("cost", "lower", "supply", "multiple_of")
 _OF_CUTS = ("source", "target")
 _OF_GRAPHS = ("capacity", "vertices", "directed", "header")
-_FOREIGN = {"flow": _OF_CUTS, "cut": _OF_FLOWS, "solve": _OF_FLOWS + _OF_CUTS + _OF_GRAPHS}
+_FOREIGN = {
+    "flow": (*_OF_CUTS, "maximize"),
+    "cut": (*_OF_FLOWS, "maximize"),
+    "solve": _OF_FLOWS + _OF_CUTS + _OF_GRAPHS,
+}
 _ITEMS = {"flow": "arcs", "cut": "vertices", "solve": "integer variables"}
-_SWITCHES = ("directed", "header")
+_SWITCHES = {"directed": "no_directed", "header": "no_header", "maximize": "minimize"}  # if false
 _MOST_LINES, _MOST_CHARACTERS = 200, 20_000  # shown of a side file
 
 
@@ -73,8 +77,9 @@ def _fits(name: str, value: Any) -> bool:
 def require_applicable(options: Options) -> None:
     """An option that the command has no use for would be shown, and yet change nothing."""
     for name in _FOREIGN[options.command]:
-        if getattr(options, name) is not None:
-            raise InputError(f"{_flag(name)} is not an option of {options.command}")
+        if (value := getattr(options, name)) is not None:
+            flag = _flag(_SWITCHES[name] if value is False else name)
+            raise InputError(f"{flag} is not an option of {options.command}")
 
 
 def describe_problem(file: str, task: Task, options: Options) -> list[str]:
@@ -95,7 +100,7 @@ def describe_problem(file: str, task: Task, options: Options) -> list[str]:
         if name == "vertices_text" and value is not None:
             lines += _side_file(f"--vertices {options.vertices}", value)
         elif isinstance(value, bool):
-            lines.append(f"  option: {_flag(name if value else f'no_{name}')}")
+            lines.append(f"  option: {_flag(name if value else _SWITCHES[name])}")
         elif isinstance(value, str) and name not in ("command", "vertices"):
             lines.append(f"  option: {_flag(name)} {shlex.quote(value)}")
     return lines

@@ -9,14 +9,14 @@ import numpy as np
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Exact
 from ...core.result import Certificate, Result, Status
-from ..tasks import Task
+from ..tasks import Options, Task
 from .saved import residue_key
 
 _MOST_SHOWN = 20
 
 
-def describe(task: Task, command: str, result: Result) -> list[str]:
-    lines = [f"status: {result.status}"]
+def describe(task: Task, options: Options, result: Result) -> list[str]:
+    command, lines = options.command, [f"status: {result.status}", *_caveats(task)]
     if result.objective is not None:
         lines.append(f"objective: {_show(result.objective)}")
     if result.status == Status.LIMIT and result.bound is not None:
@@ -25,7 +25,7 @@ def describe(task: Task, command: str, result: Result) -> list[str]:
     if result.error_probability:
         lines.append(f"error probability: at most {result.error_probability:.1e}")
     if result.status == Status.INFEASIBLE and result.certificate is not None:
-        lines.append(f"reason: {_reason(task, command, result.certificate)}")
+        lines.append(f"reason: {_reason(task, options, result.certificate)}")
     if command == "cut":
         return lines if result.x is None else lines + _sides(task, result.x)
     for title, values in (("x", result.x), ("ray", result.ray)):
@@ -34,16 +34,21 @@ def describe(task: Task, command: str, result: Result) -> list[str]:
     return lines
 
 
-def _reason(task: Task, command: str, proof: Certificate) -> str:
+def _caveats(task: Task) -> list[str]:
+    return [f"caution: {caveat}" for caveat in task.caveats[:1]]
+
+
+def _reason(task: Task, options: Options, proof: Certificate) -> str:
     if proof.kind == "labels":
-        noun = "flow" if command == "flow" else "solution"
+        noun = "flow" if options.command == "flow" else "solution"
         if proof.divisor is None:
             return f"the residues that a {noun} can have together are not allowed"
         return f"every {noun} has the same residue modulo {proof.divisor}, and it is not allowed"
     if proof.kind == "cut" and task.graph is not None:
         names = _listed([task.graph.names[v] for v in proof.support])
         return f"the arcs at these vertices cannot balance their supply: {names}"
-    return "the constraints contradict each other, even without the congruence"
+    more = ", even without the congruence" if max(options.moduli) > 1 else ""
+    return f"the constraints contradict each other{more}"
 
 
 def _sides(task: Task, x: Array) -> list[str]:
@@ -69,11 +74,12 @@ def _entries(task: Task, command: str, title: str, values: Array) -> list[str]:
     return lines
 
 
-def describe_residues(results: dict[Any, Result]) -> list[str]:
+def describe_residues(task: Task, results: dict[Any, Result]) -> list[str]:
     rows = [("residue", "status", "objective")]
     rows += [(residue_key(r), each.status, _show(each.objective)) for r, each in results.items()]
     width = max(len(row[0]) for row in rows)
-    return [f"{key:>{width}}  {status:<10}  {value}".rstrip() for key, status, value in rows]
+    lines = [f"{key:>{width}}  {status:<10}  {value}".rstrip() for key, status, value in rows]
+    return lines + _caveats(task)
 
 
 def describe_submatrix(part: Matrix, rows: list[Any], columns: list[Any]) -> list[str]:

@@ -51,8 +51,11 @@ class _Worker:
             if not (line := self._replies.readline()):
                 raise EOFError
             self.greeted = line.endswith(READY)
-        pickle.dump(model, self._models)
-        self._models.flush()
+        try:
+            pickle.dump(model, self._models)
+            self._models.flush()
+        except OSError:  # a dead process gives EPIPE, and on Windows EINVAL
+            raise EOFError from None
 
     def receive(self) -> Reply:
         reply: Reply = pickle.load(self._replies)

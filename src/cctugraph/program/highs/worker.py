@@ -49,6 +49,9 @@ def _solve(model: dict[str, Any], replies: BinaryIO) -> None:
 def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever prints from now on, or is flushed
+    # On Windows, loading a library can hang while another thread waits on standard input.
+    import highspy  # noqa: F401
+
     replies.write(READY)
     replies.flush()
     models: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()

@@ -11,7 +11,7 @@ from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, times
 from ...groups.congruence import ANY_RESIDUE
 from ..problem import Program
-from .continuous import has_integral_data, has_integral_vertices
+from .continuous import fractional_lines, has_integral_vertices
 
 _INFINITE = 1e20
 _PRECISION = 10**6  # general solvers let a bound be broken by one over this
@@ -48,9 +48,9 @@ def exact_program(
     matrix = matrix._replace(value=compact(matrix.value // common[matrix.row]))
     cost, scale = numbers.rationals(_without_noise(c), str)
     program = Program(matrix, low, high, cost, np.zeros(len(c), np.int64), ANY_RESIDUE)
-    if continuous.any() and not (
-        has_integral_data(program, continuous, raised | lowered)
-        and has_integral_vertices(program, continuous, budget)
+    if continuous.any() and (
+        fractional_lines(program, continuous, raised | lowered).any()
+        or not has_integral_vertices(program, continuous, budget)
     ):
         raise InputError("its continuous variables may need values that are not integers")
     return program, scale

@@ -9,7 +9,7 @@ from ...core.budget import Budget
 from ...core.check import Rejected
 from ...core.errors import InputError, NotTotallyUnimodularError
 from ...core.matrices import Matrix
-from ...core.numbers import Array, magnitude
+from ...core.numbers import Array, magnitude, times
 from ...core.result import Certificate, Outcome, Status
 from ..problem import Program, divide_rows
 from ..solver import solve_program
@@ -19,7 +19,7 @@ from .readings import readings
 from .wording import Names
 
 _MOST_RANKS = 4
-_MANY, _PATIENCE = 5, 2000  # congruences and multiples, and the steps of search that they get
+_MANY, _PATIENCE = 5, 10**8  # congruences and multiples, and the work that their search gets
 
 
 @dataclass
@@ -33,6 +33,7 @@ class Model:
     names: Names
     has_fallback: bool = False
     findings: tuple[Finding, ...] = field(default=(), init=False)
+    _broke_bounds: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
         """A row with no finite side says nothing, so it must not spoil total unimodularity."""
@@ -64,9 +65,9 @@ class Model:
     def _readings(self, budget: Budget) -> Iterator[Form]:
         """Another column as the quotient can help only where a quotient's bounds were broken."""
         for rank in range(_MOST_RANKS):
-            before = budget.events["quotient bounds"]
+            self._broke_bounds = False
             yield from readings(self.program, rank, budget)
-            if budget.events["quotient bounds"] == before:
+            if not self._broke_bounds:
                 return
 
     def _solve_reading(self, form: Form, method: str, outcome: Outcome, budget: Budget) -> None:
@@ -83,6 +84,7 @@ class Model:
             if not broken.any():
                 return
             budget.events["quotient bounds"] += 1
+            self._broke_bounds = True
             needed |= broken
             form = replace(form, postponed=form.postponed & ~broken)
 
@@ -92,7 +94,7 @@ class Model:
         if self.has_fallback and len(rows := knapsack_rows(units)):
             raise InputError(f"there is a knapsack in {self.names.listed(rows.tolist())}")
         if self.has_fallback and len(units.digits) + (units.multiple_of > 1).sum() >= _MANY:
-            budget.most_events = _PATIENCE
+            budget.limit_work(_PATIENCE)
         self.findings = form.findings + units.findings
         broken = np.zeros(len(form.postponed), bool)
         try:
@@ -106,6 +108,9 @@ class Model:
                     z = None if own.any() else form.back(z, is_ray)
                 vectors.append(z)
             outcome.x, outcome.ray = vectors
+            group = self.program.target.group  # the reading drops a congruence that allows all
+            if outcome.ray is not None and group.dot(self.program.gamma, outcome.ray):
+                outcome.ray = times(outcome.ray, group.exponent)
             if inner.bound is not None and inner.ray is None:
                 outcome.bound = units.model_bound(inner.bound)
             if not broken.any():

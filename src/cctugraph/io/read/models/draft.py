@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from ....core.numbers import Exact, ratio
 from ..text import Source
@@ -18,7 +20,11 @@ _INFINITY = re.compile(r"[+-]?(inf|infinity|\u221e)")
 
 
 class Misread(Exception):
-    """What is wrong with the text at hand. The reader adds the line."""
+    """What is wrong with the text at hand. The reader adds the line, unless it is given."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
 
 
 def unsupported(what: str) -> Misread:
@@ -67,7 +73,8 @@ class Draft:
     """`rows` include the objective and the free rows, which are those not in `limits`."""
 
     source: Source
-    sense: int = 1
+    sense: int | None = None  # 1 to minimise and -1 to maximise, if the file says
+    drops_sense: bool = False  # whether its writer is known to leave that out
     objective: int | None = None
     rows: list[str] = field(default_factory=list)
     limits: dict[int, tuple[Value, Value]] = field(default_factory=dict)
@@ -79,6 +86,8 @@ class Draft:
     entry_row: list[int] = field(default_factory=list)
     entry_column: list[int] = field(default_factory=list)
     entry_value: list[Exact] = field(default_factory=list)
+    _negative: dict[int, int] = field(default_factory=dict)  # the line of each such upper bound
+    _replaced: dict[int, int] = field(default_factory=dict)  # the line of a second bound
     _doubts: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
 
     def column(self, name: str) -> int:
@@ -100,14 +109,27 @@ class Draft:
             self.doubt(line, "a bound of 1e20 or more is read as infinite", f"{float(value):g}")
         return side * math.inf
 
+    def set_bounds(self, column: int, low: Value | None, high: Value | None, line: int) -> None:
+        """None leaves a side as it is."""
+        for side, bounds, value in ((-1, self.lower, low), (1, self.upper, high)):
+            if value is not None:
+                value = self.bound(value, side, line)
+                if bounds.get(column, value) != value:
+                    self._replaced.setdefault(column, line)
+                bounds[column] = value
+                if side == 1 and value < 0:
+                    self._negative[column] = line
+
     def doubt(self, line: int, message: str, name: str) -> None:
         """Something to tell the user, once for all the names that it applies to."""
         self._doubts.setdefault(message, (line, []))[1].append(name)
 
-    def doubt_negative_uppers(self, lines: dict[int, int]) -> None:
-        """`lines` has the place of each negative upper bound. Solvers differ on these."""
+    def doubt_bounds(self) -> None:
+        """Solvers differ on these."""
         names = list(self.columns)
-        for column, line in lines.items():
+        for column, line in self._replaced.items():
+            self.doubt(line, "a bound replaces an earlier one", names[column])
+        for column, line in self._negative.items():
             if column not in self.lower and self.upper[column] < 0:
                 message = "the upper bound is negative, and the lower bound stays at its default, 0"
                 self.doubt(line, message, names[column])
@@ -115,3 +137,14 @@ class Draft:
     def pass_on_doubts(self) -> None:
         for message, (line, names) in self._doubts.items():
             self.source.note(f"line {line}: {message}: {listed(list(dict.fromkeys(names)))}")
+
+
+def first_reading(source: Source, readers: Iterable[Any]) -> Draft:
+    """That of the first reader that gets through; or the error of the one that came farthest."""
+    failures = []
+    for reader in readers:
+        try:
+            return reader.read()
+        except Misread as reason:
+            failures.append((reader.reached, source.error(reason.line or reader.line, str(reason))))
+    raise max(failures, key=lambda failure: failure[0])[1]

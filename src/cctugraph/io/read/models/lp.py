@@ -5,12 +5,14 @@ import re
 
 from ....core.numbers import Exact
 from ..text import Source
-from .draft import Coefficients, Draft, Misread, Value, shown, unsupported
+from .draft import Coefficients, Draft, Misread, Value, first_reading, shown, unsupported
+from .lp_names import OddWords
 from .lp_tokens import (
     OBJECTIVE,
     RELATIONS,
     SIGNS,
     Tokens,
+    Whole,
     is_label,
     is_name,
     is_number,
@@ -21,27 +23,55 @@ Terms = dict[int, Exact]  # the coefficient of each column
 
 _INFINITIES = ("inf", "infinity", "\u221e")
 _ONE_SIDE = "the right side must be a number; move its variables to the left"
-_LIKE_A_DIVISION = re.compile(r"/[0-9.]+$")
+_LIKE_ARITHMETIC = re.compile(r"/[0-9.]+$|^\(.*\w[+-]\w")
+_GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
 
 
 def read_lp(source: Source) -> Draft:
-    reader = _Reader(source)
-    try:
-        return reader.read()
-    except Misread as reason:
-        raise source.error(reader.tokens.line, str(reason)) from None
+    """From the line that says Minimize or Maximize."""
+    lines = list(without_comments(source))
+    for start, (line, text) in enumerate(lines):  # noqa: B007
+        if sense := OBJECTIVE.match(text):
+            break
+    else:
+        raise source.error(
+            1, "neither MPS (no ROWS section) nor CPLEX LP (no Minimize or Maximize)"
+        )
+    body = [(line, text[sense.end() :].removeprefix(":")), *lines[start + 1 :]]
+    odd = OddWords(source.text, "\n".join(text for _, text in body))
+    draft = first_reading(source, (_Reader(source, body, odd, whole) for whole in odd.readings))
+    draft.sense = -1 if sense[1].lower() == "max" else 1
+    for line, text in lines[:start]:
+        if text.strip():
+            draft.doubt(line, "text above the objective is skipped", shown(text.strip()))
+    if constant := _GLPK_CONSTANT.search(source.text):
+        message = "the objective leaves out the constant that GLPK writes only as a comment; add"
+        draft.doubt(source.line_at(constant.start()), message, constant[1])
+    return draft
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.draft, self.tokens, self.numbers = Draft(source), Tokens(), Coefficients()
+    def __init__(
+        self, source: Source, lines: list[tuple[int, str]], odd: OddWords, whole: frozenset[str]
+    ) -> None:
+        self.draft, self.numbers = Draft(source), Coefficients()
+        self.tokens, self.by_writer = Tokens(lines, source.last_line, whole), odd.by_writer
         self.section = "objective"
         self.binary: dict[int, int] = {}  # the line of each binary column
-        self.negative: dict[int, int] = {}  # the line of each negative upper bound
+        self.capped: int | None = None  # the column, if the last bound was only an upper one
+        split = odd.doubtful - whole
+        for line, text in lines if split else ():
+            for word in (word for word in text.split() if word.lstrip("+-") in split):
+                self.draft.doubt(line, "read as several words, not as one name", word)
+
+    @property
+    def line(self) -> int:
+        return self.tokens.line
+
+    reached = line
 
     def read(self) -> Draft:
         draft, tokens = self.draft, self.tokens
-        self._tokenise()
         self._objective()
         statements = {"rows": self._row, "bounds": self._bound}
         statements |= dict.fromkeys(("integers", "binaries"), self._integer)
@@ -59,7 +89,7 @@ class _Reader:
                 raise unsupported(self.section)
         if tokens.peek():
             draft.doubt(tokens.line, "text after End is skipped", shown(tokens.peek()))
-        draft.doubt_negative_uppers(self.negative)
+        draft.doubt_bounds()
         self._bound_binaries()
         self._name_rows()
         return draft
@@ -67,27 +97,15 @@ class _Reader:
     def _bound_binaries(self) -> None:
         draft, names = self.draft, list(self.draft.columns)
         for column, line in self.binary.items():
-            low = draft.lower[column] = max(draft.lower.get(column, 0), 0)
-            high = draft.upper[column] = min(draft.upper.get(column, 1), 1)
-            if low > high:
+            low, high = draft.lower.get(column, 0), draft.upper.get(column, math.inf)
+            if low <= -1 or 2 <= high < math.inf:
+                message = (
+                    "binary, so 0 or 1 in spite of wider bounds; under Generals they would hold"
+                )
+                draft.doubt(line, message, names[column])
+            draft.lower[column], draft.upper[column] = max(low, 0), min(high, 1)
+            if max(low, 0) > min(high, 1):
                 draft.doubt(line, "binary, with bounds that allow neither 0 nor 1", names[column])
-
-    def _tokenise(self) -> None:
-        """From the line that says Minimize or Maximize."""
-        draft, started = self.draft, False
-        for line, text in without_comments(draft.source):
-            if started:
-                self.tokens.add_line(line, text)
-            elif sense := OBJECTIVE.match(text):
-                draft.sense, started = -1 if sense[1].lower() == "max" else 1, True
-                self.tokens.add_line(line, text[sense.end() :].removeprefix(":"))
-            elif text.strip():
-                draft.doubt(line, "text above the objective is skipped", shown(text.strip()))
-        self.tokens.close(draft.source.last_line)
-        if not started:
-            raise draft.source.error(
-                1, "neither MPS (no ROWS section) nor CPLEX LP (no Minimize or Maximize)"
-            )
 
     def _keyword(self) -> tuple[str, int] | None:
         return self.tokens.keyword(self.section, self.draft.columns)
@@ -159,11 +177,15 @@ class _Reader:
         if (column := self.draft.columns.get(name)) is None:
             if not is_name(name) or name.lower() in (*_INFINITIES, "nan"):
                 raise self._expected("a finite number or a variable")
-            if name[0] == "(" and name.count("(") > name.count(")"):
+            if type(name) is Whole:
+                self.draft.doubt(
+                    self.line, "not a name by the format's rules, but read as one", name
+                )
+            elif name[0] == "(" and name.count("(") > name.count(")"):
                 raise Misread("parentheses do not group terms in an LP file; multiply them out")
-            if "/" in name and _LIKE_A_DIVISION.search(name):
-                self.draft.doubt(self.tokens.line, "read as a name, not as a division", name)
-            column = self.draft.column(name)
+            elif _LIKE_ARITHMETIC.search(name):
+                self.draft.doubt(self.line, "read as a name, not as arithmetic", name)
+            column = self.draft.column(str(name))
         self.tokens.at += 1
         return column
 
@@ -211,12 +233,16 @@ class _Reader:
             terms, constant, sides = self._comparison()
         except Misread:
             if joined and not name and (tokens.line > line or tokens.starts_line()):
-                raise self.draft.source.error(line, _ONE_SIDE) from None
+                raise Misread(_ONE_SIDE, line) from None
             raise
         if joined and not name:
             self.draft.doubt(line, "a row without a name starts within a line", f"line {line}")
         tokens.at -= 1  # an error belongs to this row's line
         low, high = self._interval(sides)
+        if constant and self.by_writer:  # which puts no constant there
+            if not terms:
+                raise Misread("a number stands for a variable's name; rename it, or write MPS")
+            self.draft.doubt(line, "a number is read as a constant, not as a name, in row", name)
         tokens.at += 1
         row = self._add_row(name, terms)
         self.draft.limits[row] = _plus(low, -constant), _plus(high, -constant)
@@ -263,25 +289,23 @@ class _Reader:
         if tokens.peek() in RELATIONS:
             sides.append((self._relation(), self._constant()))
         elif tokens.peek().lower() == "free" and not (sides and tokens.starts_line()):
-            tokens.at += 1
-            draft.lower[column], draft.upper[column] = -math.inf, math.inf
+            # To CBC, and so to python-mip, "x <= 12" and then "x Free" is one interval.
+            keeps_upper = tokens.take() == "Free" and self.capped == column
+            draft.set_bounds(column, -math.inf, None if keeps_upper else math.inf, line)
         elif not sides:
             raise self._expected("<=, >=, = or free")
         tokens.at -= 1  # an error belongs to this bound's line
         low, high = self._interval(sides)
         tokens.at += 1
-        if any(relation <= 0 for relation, _ in sides):
-            draft.lower[column] = low
-        if any(relation >= 0 for relation, _ in sides):
-            draft.upper[column] = high
-            if high < 0:
-                self.negative[column] = line
+        has_low, has_high = (any(way * side >= 0 for way, _ in sides) for side in (-1, 1))
+        draft.set_bounds(column, low if has_low else None, high if has_high else None, line)
+        self.capped = column if has_high and not has_low else None
 
     def _declared(self) -> int:
         if not is_name(self.tokens.peek()):
             raise self._expected("a variable")
         line = self.tokens.line
-        return self.draft.declared(self.tokens.take(), line)
+        return self.draft.declared(str(self.tokens.take()), line)
 
     def _integer(self) -> None:
         tokens = self.tokens
@@ -302,7 +326,8 @@ class _Reader:
             return unsupported("indicator constraints")
         if word == ":" and self.tokens.words[self.tokens.at - 1].upper() in ("S1:", "S2:"):
             return unsupported("special ordered sets (SOS)")
-        return Misread(f"expected {what}, not {shown(word)}")
+        advice = "; if that is a name, change it or write MPS" if is_number(word) else ""
+        return Misread(f"expected {what}, not {shown(word)}{advice}")
 
 
 def _plus(value: Value, amount: Value) -> Value:

@@ -11,12 +11,12 @@ SIGNS = {"+": 1, "-": -1}
 
 _DIGITS = set("0123456789")
 _NO_NAME = {"", *_DIGITS, *".,/+-*^<>=:[]"}  # as first character
-_INDEX = r"\[[^\[\]<>=]*+\]|\([^()\s<>=]*+\)"  # these may hold signs, as in x[a-b]
-_TOKEN = re.compile(
-    rf"""(?<!\S)(?:[^\s:<>=\[\]]|\[[^\[\]]*+\])++\s*+:
+INDEX = r"\[[^\[\]]*+\]|\((?:[^()\s<>=]|->)*+\)"  # these may hold signs, as in x[a-b]
+TOKEN = re.compile(
+    rf"""(?<!\S)(?:[^\s:<>=\[\]]|\[[^\[\]]*+\])++\s*+: | (?<!\S)[^\s:;]++:(?!\S)
     | (?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?
     | <?-> | [<>]=? | =[<>=]?
-    | \.?[^\s0-9.,;/+\-*^<>=:\[\]](?:{_INDEX}|[^\s;+\-*^<>=:\[\]]|;(?=\w))*+(?:\s*+:)?
+    | \.?[^\s0-9.,;/+\-*^<>=:\[\]](?:{INDEX}|[^\s;+\-*^<>=:\[\]]|;(?=\w))*+(?:\s*+:)?
     | [^\s;]""",
     re.VERBOSE,
 )
@@ -44,12 +44,18 @@ _LONGEST = max(map(len, _PHRASES))
 _MOST_AHEAD = 5
 
 
+class Whole(str):
+    """A name that the format's own rules would split, or refuse."""
+
+
 def is_number(token: str) -> bool:
-    return token.removeprefix(".")[:1] in _DIGITS and token[-1] != ":"
+    return token.removeprefix(".")[:1] in _DIGITS and token[-1] != ":" and type(token) is str
 
 
 def is_name(token: str) -> bool:
-    return token.removeprefix(".")[:1] not in _NO_NAME and token[-1] != ":"
+    return (token.removeprefix(".")[:1] not in _NO_NAME or type(token) is Whole) and token[
+        -1
+    ] != ":"
 
 
 def is_label(token: str) -> bool:
@@ -60,6 +66,7 @@ def without_comments(source: Source) -> Iterator[tuple[int, str]]:
     """A backslash ends a line. /* and */ may enclose several."""
     enclosed = False
     for line, text in source.lines():
+        text = text if text.isascii() else text.translate(_TYPESET)
         if not enclosed and "\\" not in text and "/*" not in text:
             yield line, text
             continue
@@ -77,24 +84,30 @@ def without_comments(source: Source) -> Iterator[tuple[int, str]]:
         yield line, " ".join(kept)
 
 
+def _split(text: str, whole: frozenset[str]) -> list[str]:
+    tokens, at = [], 0
+    for word in re.finditer(r"(?=\S)[+-]*+(\S*)", text):
+        if word[1] in whole:
+            tokens += [*TOKEN.findall(text[at : word.start(1)]), Whole(word[1])]
+            at = word.end()
+    return tokens + TOKEN.findall(text[at:])
+
+
 class Tokens:
     """A cursor over the tokens. Past the last one, each is ""."""
 
-    def __init__(self) -> None:
+    def __init__(self, lines: list[tuple[int, str]], last_line: int, whole: frozenset[str]) -> None:
+        """The words in `whole` are not split."""
         self.words: list[str] = []
         self.lines: list[int] = []
         self.at = 0
         self.last_end = -1
-
-    def add_line(self, line: int, text: str) -> None:
-        words = _TOKEN.findall(text if text.isascii() else text.translate(_TYPESET))
-        if words:
-            self.words += words
-            self.lines += [line] * len(words)
-            if words[-1].lower() == "end":
-                self.last_end = len(self.words) - 1
-
-    def close(self, last_line: int) -> None:
+        for line, text in lines:
+            if words := _split(text, whole) if whole else TOKEN.findall(text):
+                self.words += words
+                self.lines += [line] * len(words)
+                if words[-1].lower() == "end":
+                    self.last_end = len(self.words) - 1
         self.words += [""] * _MOST_AHEAD
         self.lines += [last_line] * _MOST_AHEAD
 
@@ -126,7 +139,9 @@ class Tokens:
         for length in range(_LONGEST, 1, -1):
             if words[:length] in _PHRASES and not self.starts_line(1):
                 if word not in variables or self.peek(length - 1) not in variables:
-                    return _PHRASES[words[:length]], length
+                    level = words[0] == "lazy" and words[2].isdigit()  # Gurobi's
+                    level = level and not self.starts_line(2) and self.starts_line(3)
+                    return _PHRASES[words[:length]], length + level
         opened = _PHRASES.get(words[:1])
         if opened == "rows" and section != "objective":  # the bounds may come before the rows
             alone = self.starts_line() and self.starts_line(1)

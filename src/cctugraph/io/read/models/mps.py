@@ -7,11 +7,22 @@ from collections.abc import Callable
 import numpy as np
 
 from ..text import Source
-from .draft import Coefficients, Draft, Misread, Value, parse_number, shown, unsupported
+from .draft import (
+    Coefficients,
+    Draft,
+    Misread,
+    Value,
+    first_reading,
+    parse_number,
+    shown,
+    unsupported,
+)
 
 _SENSES = {"MIN": 1, "MAX": -1}
 _SENSE = re.compile(r"(MIN|MAX)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(MIN|MAX)", re.IGNORECASE)  # PuLP's
+_BY_GLPK = re.compile(r"^\* Format: +(Free|Fixed) MPS$|^ N +R0000000$", re.MULTILINE)
+_BY_CBC = re.compile(r"^ N +OBJROW *$", re.MULTILINE)
 _OF_OBJECTIVE = ("OBJSENSE", "OBJSENS", "OBJSEN", "OBJNAME")
 _OF_ROWS = ("ROWS", "LAZYCONS", "USERCUTS")
 _REFUSED = {
@@ -35,14 +46,7 @@ _GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (47, 49))
 
 def read_mps(source: Source) -> Draft:
     """Fields are split at spaces. Where that fails, they may stand in fixed columns."""
-    failures = []
-    for fixed in (False, True):
-        reader = _Reader(source, fixed)
-        try:
-            return reader.read()
-        except Misread as reason:
-            failures.append((reader.reached, source.error(reader.line, str(reason))))
-    raise max(failures, key=lambda failure: failure[0])[1]
+    return first_reading(source, (_Reader(source, fixed) for fixed in (False, True)))
 
 
 class _Reader:
@@ -57,7 +61,8 @@ class _Reader:
         self.current_set = self.current_column = ""
         self.between_markers = False
         self.marked: dict[int, int] = {}  # the line of each column between integer markers
-        self.negative: dict[int, int] = {}  # the line of each negative upper bound
+        self.by_glpk = bool(_BY_GLPK.search(source.text, 0, 1000))
+        self.draft.drops_sense = self.by_glpk or bool(_BY_CBC.search(source.text, 0, 1000))
         self.entry_line: list[int] = []
         self.stated_sense: int | None = None
         self.objective: tuple[str, int] | None = None
@@ -104,6 +109,8 @@ class _Reader:
         if word == "NAME":
             return self.section in ("", *_OF_OBJECTIVE)
         if len(words) == 1 or (word == "OBJNAME" and not self.rows):
+            return True
+        if word == "LAZYCONS" and self.section in _OF_ROWS:  # Gurobi adds a level
             return True
         if word == "CSECTION":
             return not indented and words[1] not in self.rows
@@ -246,14 +253,7 @@ class _Reader:
         column = draft.declared(column_name, self.line)
         if kind in ("LI", "UI", "BV"):
             draft.integer.add(column)
-        for side, bounds, value in ((-1, draft.lower, sides[0]), (1, draft.upper, sides[1])):
-            if value is not None:
-                value = draft.bound(value, side, self.line)
-                if bounds.get(column, value) != value:
-                    draft.doubt(self.line, "a bound replaces an earlier one", column_name)
-                bounds[column] = value
-                if side == 1 and value < 0:
-                    self.negative[column] = self.line
+        draft.set_bounds(column, sides[0], sides[1], self.line)
 
     def _bound_fields(self, kind: str, words: list[str]) -> tuple[str, str, list[Value | None]]:
         """The set's name, which may be absent; the column's; and the bounds."""
@@ -307,16 +307,24 @@ class _Reader:
             if kind != "N":
                 low, high = _interval(kind, side, width)
                 draft.limits[row] = draft.bound(low, -1, self.line), draft.bound(high, 1, self.line)
-            elif width is not None:
-                raise Misread(f"row {shown(draft.rows[row])} has type N, so it cannot have a range")
-            elif not isinstance(side, float):
+                continue
+            name = draft.rows[row]
+            if width is not None:
+                draft.doubt(self.line, "a range on a row of type N is skipped", name)
+            if not isinstance(side, float):
                 draft.constants[row] = -side
+                if side and row == draft.objective and self.by_glpk:
+                    message = (
+                        f"the objective's constant is read as {-side}, but GLPK, which wrote this "
+                        "file, means the opposite sign; for its objective, add"
+                    )
+                    draft.doubt(self.line, message, str(2 * side))
             elif row == draft.objective:
                 raise Misread("the objective's constant is infinite")
 
     def _default_bounds(self) -> None:
         draft, names = self.draft, list(self.draft.columns)
-        draft.doubt_negative_uppers(self.negative)
+        draft.doubt_bounds()
         draft.integer.update(self.marked)
         for column, line in self.marked.items():
             if column not in draft.lower and column not in draft.upper:
