@@ -212,3 +212,22 @@ def test_importing_networkx_loads_no_solver():
         "cctugraph.adapters",
         "cctugraph.adapters.networkx_info",
     }
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.float16, np.float32])
+def test_narrow_numbers_do_not_wrap(kind):
+    graph = nx.DiGraph([("a", "c", {"weight": kind(127)}), ("b", "c", {"weight": 0.5})])
+    nx.set_node_attributes(
+        graph, {"a": -(2**24 + 1), "b": np.int8(-128), "c": 2**24 + 129}, "demand"
+    )
+    assert nx.network_simplex(graph, backend="cctugraph")[0] == 127 * (2**24 + 1) + 64
+
+
+def test_a_callable_capacity():
+    graph = nx.DiGraph([("s", "a", {"lanes": 2}), ("a", "t", {"lanes": 3}), ("s", "t")])
+
+    def capacity(u, v, data):
+        return 5 * data["lanes"] if data else None
+
+    flows = nx.max_flow_min_cost(graph, "s", "t", capacity=capacity, backend="cctugraph")
+    assert flows == {"s": {"a": 10, "t": 0}, "a": {"t": 10}, "t": {}}

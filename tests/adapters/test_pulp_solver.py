@@ -4,6 +4,7 @@ import itertools
 import random
 import subprocess
 import sys
+from decimal import Decimal
 
 import numpy as np
 import pulp
@@ -98,6 +99,7 @@ def test_the_time_limit(monkeypatch):
     problem, variables = trucks()
     stopped = solve(problem, cctugraph.PulpSolver(timeLimit=0).copy())
     assert stopped == ("TimeLimit" if VERSION_4 else "NotSolved")
+    assert VERSION_4 or problem.sol_status == pulp.LpSolutionNoSolutionFound
     found = OptimizeResult(status=1, x=np.array([47.0, 0, 3]), mip_dual_bound=-np.inf)
     monkeypatch.setattr("cctugraph.adapters.pulp_solver.milp", lambda *_, **__: found)
     answer = problem.solve(cctugraph.PulpSolver(timeLimit=1))
@@ -121,3 +123,28 @@ def test_sos_is_refused():
 def test_pulp_and_networkx_are_optional():
     program = "import sys; sys.modules.update(pulp=None, networkx=None); from cctugraph import *"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_no_dual_of_another_solver_stays():
+    problem, (x, _, _) = trucks()
+    row = problem.get_constraint_by_name("need")
+    row.pi = x.dj = 2.0
+    solve(problem)
+    assert all(np.isnan(value) if VERSION_4 else value is None for value in (row.pi, x.dj))
+
+
+@pytest.mark.skipif(VERSION_4, reason="PuLP 4 holds only floats")
+def test_a_decimal_side():
+    problem, (x, parcels, _) = trucks()
+    problem += x <= Decimal("39"), "most"
+    assert solve(problem) == "Optimal" and parcels.value() == 8
+    assert problem.get_constraint_by_name("most").slack == 0
+
+
+@pytest.mark.filterwarnings("error::cctugraph.InputWarning")
+def test_the_usual_keywords_and_a_stored_solver():
+    solver = cctugraph.PulpSolver(9, threads=1, warmStart=True, gapAbs=1, options=["cuts off"])
+    for twin in (solver.copy(), pulp.getSolverFromDict(solver.toDict())):
+        assert twin.toDict() == solver.toDict() and solve(trucks()[0], twin) == "Optimal"
+    with pytest.warns(cctugraph.InputWarning, match="ignores: timelimit"):
+        cctugraph.PulpSolver(timelimit=1)

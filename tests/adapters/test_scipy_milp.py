@@ -121,3 +121,10 @@ def test_rounded_costs_make_nothing_unbounded(costs, exact):
     answer = milp(costs, integrality=1, constraints=([[3, -1]], 0, 0))
     assert (answer.status, answer.fun, answer.result is not None) == (0, 0, exact)
     assert milp([-1, 0.333], integrality=1, constraints=([[3, -1]], 0, 0)).result.ray is not None
+
+
+def test_only_a_solved_model_is_called_solved():
+    rows = [[1, 2], [2, 1]], -np.inf, 4.5
+    assert "Solved by HiGHS" in milp([-1, -1], constraints=rows).message
+    stopped = milp([-1, -1], integrality=[1, 0], constraints=rows, options={"time_limit": 0})
+    assert stopped.status == 1 and "Solved" not in stopped.message

@@ -1,5 +1,6 @@
 """Data on vertices and edges, as callers in Python give it."""
 
+import contextlib
 import math
 import types
 from collections import defaultdict
@@ -78,7 +79,11 @@ def test_a_series_without_labels_is_a_sequence(routes):
     cost = pd.Series([1, 9, 2], index=[2, 0, 1])
     assert min_cost_flow(routes, supply=rows, cost=cost).objective == 21
     assert min_cost_flow(nx.DiGraph([(1, 2)]), supply=pd.Series([3, -3]), cost=2).objective == 6
-    assert min_cost_flow(nx.DiGraph([(1, 0)]), supply=pd.Series([-3, 3]), cost=2).objective == 6
+    backward, supply = nx.DiGraph([(1, 0)]), pd.Series([-3, 3])
+    with pytest.warns(InputWarning, match="supply: the Series' default index .*to_dict"):
+        assert min_cost_flow(backward, supply=supply, cost=2).objective == 6
+    assert min_cost_flow(backward, supply=supply.to_dict(), cost=2).objective == 6
+    assert min_cost_flow(backward, supply=0 * supply, cost=2).objective == 0
     unnamed = igraph.Graph([(0, 1)], directed=True)
     assert min_cost_flow(unnamed, supply=pd.Series({1: -3, 0: 3}), cost=2).objective == 6
     with pytest.warns(InputWarning, match="read in order"):
@@ -150,8 +155,10 @@ def test_a_mapping_is_never_read_as_its_keys():
 def test_items_without_a_value(build, routes):
     assert min_cost_flow(routes, supply=SUPPLY, gamma="sea", modulus=3, residue=0).objective == 17
     graph = build(("s", "a"), ("a", "t", {"capacity": 7, "lower": 1}), supply={"s": 2, "t": -2})
-    for named in ({}, {"capacity": "capacity"}):
-        assert min_cut(graph, source="s", target="t", **named).objective == 7
+    assert min_cut(graph, source="s", target="t", capacity="capacity").objective == 7
+    warns = pytest.warns(InputWarning, match="never cut. Pass capacity='capacity'")
+    with warns if isinstance(graph, nx.Graph) else contextlib.nullcontext():
+        assert min_cut(graph, source="s", target="t").objective == 7
     for named in ({}, {name: name for name in ("capacity", "lower", "supply")}):
         assert min_cost_flow(graph, cost=1, **named).objective == 4
     huge = pd.Series([2**53 + 1, None], dtype="Int64")

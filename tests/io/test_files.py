@@ -1,7 +1,9 @@
+import bz2
 import contextlib
 import gzip
 import io
 import json
+import lzma
 import sys
 import unicodedata
 from types import SimpleNamespace
@@ -262,3 +264,17 @@ def test_any_bytes_give_a_result_or_an_input_error(data):
             with contextlib.suppress(InputError):
                 assert load_task(file, options).graph is not None
         assert matrices.read_matrix(source, None)[0].rows >= 0
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_compressed_files(pack, monkeypatch):
+    first, second = pack(b"a b\n"), pack(b"b c\n")
+    assert text.decode("f", first + second + bytes(4)).text == "a b\nb c\n"
+    for damaged in (first[:-3], first + second[:-3], first + b"x" + second):
+        with pytest.raises(InputError, match="damaged or cut-off"):
+            text.decode("f", damaged)
+    monkeypatch.setattr(text, "MOST_BYTES", 1000)
+    with pytest.raises(InputError, match="more than the limit"):
+        text.decode("f", pack(b" " * 10**5))
+    with pytest.raises(InputError, match="an archive"):
+        text.decode("f", pack(b"\x28\xb5\x2f\xfd"))

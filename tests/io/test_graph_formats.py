@@ -48,7 +48,7 @@ def test_gml_keys(run, answer, write):
 
 def test_a_label_that_repeats_is_refused(run, write):
     text = (CASES / "yed_labels.graphml").read_text().replace("Shop", "Mill")
-    assert "the label of both n0 and n1" in run("cut", write(text), "--source", "Mill")[2]
+    assert "fits several vertices; give the id" in run("cut", write(text), "--source", "Mill")[2]
 
 
 def test_metis(run, answer, write):
@@ -201,4 +201,71 @@ def test_public_dimacs_files_from_the_command_line(run):
     for path in (SHARED / "public" / "data").iterdir():
         if path.suffixes[0] in (".min", ".max", ".dmx"):
             status, out, err = run("flow", path, "--time-limit", 0)
-            assert status in (0, 3) and "status: " in out and "note" not in err, path
+            assert status in (0, 3) and "status: " in out, path
+            assert err.count("note") == err.count("has no line end"), path
+
+
+@pytest.mark.parametrize(
+    ("kind", "own", "flags", "value", "said"),
+    [
+        ("graphml", ("true", "1"), [], 6, ""),
+        ("graphml", ("true", "false"), [], None, "mixed graphs are not read"),
+        ("graphml", ("true", "false"), ["--no-directed"], 11, ""),
+        ("gml", (1, 1), [], 6, "as each edge says"),
+        ("gml", (0, 1), [], 11, "line 3 calls itself directed"),
+        ("gml", (0, 1), ["--directed"], 6, ""),
+    ],
+)
+def test_edges_with_their_own_direction(run, write, kind, own, flags, value, said):
+    start, edge, end = {
+        "gml": (
+            "graph [ directed 0 node [ id 1 ] node [ id 2 ]",
+            "edge [ source {} target {} capacity {} directed {} ]",
+            "]",
+        ),
+        "graphml": (
+            '<graphml><key id="capacity"/><graph edgedefault="undirected">'
+            '<node id="1"/><node id="2"/>',
+            '<edge source="{0}" target="{1}" directed="{3}"><data key="capacity">{2}</data></edge>',
+            "</graph></graphml>",
+        ),
+    }[kind]
+    path = write(
+        "\n".join([start, edge.format(1, 2, 6, own[0]), edge.format(2, 1, 5, own[1]), end])
+    )
+    status, out, err = run("cut", path, "--source", 1, "--target", 2, *flags)
+    assert f"objective: {value}\n" in out if value else status == 2
+    assert said in err and bool(said) == bool(err)
+
+
+@pytest.mark.parametrize(
+    ("graph", "start", "end"),
+    [
+        ("from,to,cost\n1,2.0,3\n2,7.0,4\n", "1.0", "7.0"),
+        ("from,to,cost\n1.0,2.0,3\n2.0,7.0,4\n", "1", "7"),
+        ("p sp 2 1\na 1 2 7\n", "1.0", "2.0"),
+        (
+            (CASES / "yed_labels.graphml")
+            .read_text()
+            .replace("capacity", "cost")
+            .replace(">4<", ">7<"),
+            "Mill",
+            "Shop",
+        ),
+        (
+            'graph [ directed 1 node [ id 5 label "a" ] node [ id 6 label "b" ] '
+            "edge [ source 5 target 6 cost 7 ] ]",
+            "5",
+            "6",
+        ),
+    ],
+)
+def test_second_files_name_vertices_in_any_spelling(run, answer, write, graph, start, end):
+    path, supplies = write(graph), write(f"node,supply\n{start},2\n{end},-2\n", "supplies")
+    assert answer("flow", path, "--supplies", supplies)["objective"] == 14
+    gamma = write(f"node,gamma\n{end},1\n", "gamma")
+    rule = "--gamma", f"@{gamma}", "-m", 2, "-r", 1
+    assert answer("cut", path, "--directed", *rule, "--target", start)["x"][-1] == 1
+    assert (
+        "'9' does not exist" in run("flow", path, "--supplies", write("node,supply\n9,0\n", "s"))[2]
+    )

@@ -47,7 +47,15 @@ def test_programs(answer, write):
         ("mps_objname.mps", 20, None),
         ("repeated_terms.lp", 3, None),
         ("reader_rounding.lp", 9007199254740993, None),
-        ("binary_bounds.lp", 0, None),
+        ("binary_bounds.lp", 0, "under Generals"),
+        ("upper_then_free.lp", 13, "found"),
+        ("digit_names.lp", 9, "but read as one: 1_2"),
+        ("relation_in_name.lp", 179, "found"),
+        ("relation_in_row_name.lp", 71, "found"),
+        ("lazy_level.lp", 182, "found"),
+        ("noisy_side.lp", 70, "is read as that integer"),
+        ("glpk_constant_sign.mps", 65, "for its objective, add: 120"),
+        ("pulp_maximize.mps --maximize", 23, None),
         ("highs_row_names.lp", 8, None),
         ("pyomo_integer_mps.mps", 14, None),
         ("bracket_names.lp", 22, None),
@@ -157,3 +165,63 @@ def test_a_free_row_of_an_lp_file_is_no_part_of_the_matrix(side, run, answer, wr
 def test_variables_on_the_right_get_advice(row, run, write):
     status, _, err = run("solve", write(f"Minimize\n x\nSubject To\n c: {row}\nEnd\n"))
     assert status == 2 and "line 4: the right side must be a number" in err
+
+
+def test_the_sense_can_be_given(run, write, tmp_path):
+    text = MPS.replace("OBJSENSE\n    MAX\n", "").replace("profit", "OBJROW")
+    path, saved = (
+        write(text.replace("UP BND  y  4.5", "UI BND y 4\n LI BND x 0")),
+        tmp_path / "r.json",
+    )
+    assert "--maximize or --minimize" in run("solve", path)[2]
+    assert run("solve", path, "--minimize")[::2] == (0, "")
+    assert "objective: 81/10" in run("solve", path, "--maximize", "-o", saved)[1]
+    status, out, _ = run("verify", path, saved)
+    assert status == 0 and "option: --maximize" in out and "and the congruence" not in out
+    assert run("verify", path, saved, "--minimize")[0] == 1
+    assert cctugraph.solve_file(path, maximize=True).objective == Fraction(81, 10)
+
+
+@pytest.mark.parametrize(
+    ("rows", "rest", "objective", "note"),
+    [
+        ("c: x + y <= 2.9999999999999996", "", 3, "as that integer, since it bounds"),
+        ("c: 0.1 x + 0.1 y = 0.30000000000000004", "", 3, "as that integer"),
+        ("c: x + y <= 9", "Bounds\n x <= 1.99999999999999", 2, "the bounds of x"),
+        ("c: x + y <= 2.9999999999999996", "Generals\n x y", 2, "rules that integer out: row c"),
+        ("c: x + y <= 2.9999", "", 2, "may change the answer"),
+        ("c: 1e-12 x + 1e-12 y <= 2.5e-12", "", 2, "may change the answer"),
+    ],
+)
+def test_noise_in_a_bound(run, write, rows, rest, objective, note):
+    _, out, err = run("solve", write(f"Maximize\n x\nSubject To\n {rows}\n{rest}\nEnd\n"))
+    assert f"objective: {objective}\n" in out and note in err
+
+
+@pytest.mark.parametrize(
+    ("rows", "method", "where"),
+    [
+        ("a: x + y <= 9.5\n b: y = 0.5", "auto", "row b, row a"),
+        ("a: x + y = 1\n b: y + z = 1\n c: x + z = 1", "milp", "row a, row b, row c"),
+        ("a: x + y <= 1\n b: x >= 2", "auto", None),
+    ],
+)
+def test_infeasible_as_integers_names_the_rows(run, write, rows, method, where):
+    out = run("solve", write(f"Minimize\n x\nSubject To\n {rows}\nEnd\n"), "--method", method)[1]
+    status, following = out.splitlines()[:2]
+    assert status == "status: infeasible" and "congruence" not in out
+    assert following.endswith(f"as integers; see {where}") if where else "caution" not in out
+
+
+@pytest.mark.parametrize(
+    "congruence",
+    [
+        {"gamma": "x", "modulus": 2, "residue": [0, 1]},
+        {"gamma": "x", "modulus": 4, "residue": range(4)},
+        {"gamma": ["x", "y"], "modulus": [2, 5], "residue": [[0, 1], 0]},
+    ],
+)
+def test_a_ray_keeps_a_congruence_that_allows_all(write, congruence):
+    text = "Maximize\n x\nSubject To\n x + y - 3 q = 1\nGenerals\n x y q\nEnd\n"
+    result = cctugraph.solve_file(write(text), **congruence)
+    assert result.status == "unbounded" and result.ray[0] % 2 == 0

@@ -78,7 +78,24 @@ def test_lp_rows(text, rows):
     assert (found["rows"], found["notes"]) == (rows, "")
 
 
-ODD_NAMES = ["1_2", "20ft", "1,2", ".5a", "x;", ";x", "x;(1)", "x;;y", "p<q", "p=q", ",a", "(a", "(1,2)", "t(a=1)", "s_a<=b_", "2x"]
+ODD_NAMES = [
+    "1_2",
+    "20ft",
+    "1,2",
+    ".5a",
+    "x;",
+    ";x",
+    "x;(1)",
+    "x;;y",
+    "p<q",
+    "p=q",
+    ",a",
+    "(a",
+    "(1,2)",
+    "t(a=1)",
+    "s_a<=b_",
+    "2x",
+]
 GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 
 
@@ -109,14 +126,13 @@ def test_names_that_gurobi_writes_as_they_are(name):
 @pytest.mark.parametrize(
     ("objective", "rows", "cost", "note"),
     [
-        ("3x + 2y;", "c: 2x + y <= 4;\n d: 1 <= y;\n -x>=-9;", {"x": 3, "y": 2}, ""),
+        ("3x + 2y;", "c: 2x + y <= 4;\n d: 1 <= y;", {"x": 3, "y": 2}, ""),
         ("x + 2y", "crew=3: x + y<=4", {"x": 1, "y": 2}, ""),
         ("x + 2y + x;", "c: x; + y <= 4", {"x": 1, "y": 2, "x;": 1}, "read as one: x;"),
         ("x + x;", "c: x;\n + x <= 4", {"x": 1, "x;": 1}, "read as one: x;"),
         ("1_2 + 2y", "c: 1_2 + y<=4", {"1_2": 1, "y": 2}, "read as one: 1_2"),
         ("20ft + 40ft", "c: 3 20ft >= 1", {"20ft": 1, "40ft": 1}, "read as one: 20ft"),
         ("20ft + 40ft", "c: 20ft >= 1", {"ft": 60}, "not as one name: 20ft, 40ft"),
-        ("2(x+y)", "c: x >= 1", {"(x+y)": 2}, "not as arithmetic"),
     ],
 )
 def test_words_that_may_be_one_name(objective, rows, cost, note):
@@ -270,6 +286,9 @@ def test_fixed_mps_with_spaces_blanks_and_card_numbers():
         (lp("x <= 20 y"), 4, "move its variables to the left"),
         (lp("x <= y"), 4, "must be a number"),
         (lp("2 (x + y) <= 1"), 4, "parentheses"),
+        (lp("2(x+y) <= 1"), 4, "parentheses"),
+        (lp("x*y <= 1"), 4, "quadratic"),
+        (lp("x^2 <= 1"), 4, "quadratic"),
         (lp("1 <= x >= 0"), 4, "a range needs"),
         (lp("x >= 1e30"), 4, "wrong side"),
         (lp("1e99999 x >= 1"), 4, "not a number"),

@@ -273,3 +273,19 @@ def test_lgl_is_no_edge_list(run, write):
 def test_an_index_does_not_pass_for_the_vertices_in_silence(table, value, note, run, write):
     routes = write(ROUTES.replace("a,b", "1,2").replace("b,c", "2,3").replace("a,c", "1,3"))
     check(run("flow", routes, "--supplies", write(table, "supplies")), value, note)
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "said"),
+    [
+        ("source,capacity\nmill,4\nport,9\n", 2, "an edge needs two ends"),
+        ("Weight,to\n4,1\n9,2\n", 2, "column 'Weight' holds data"),
+        ("from,cost,capacity\n1,2,3\n2,3,4\n", 2, "an edge needs two ends"),
+        ("node,supply\n1,4\n2,-4\n", 2, "an edge needs two ends"),
+        ("source,tons\nmill,4\nport,9\n", 0, "are read as the ends"),
+        ("supply,demand\n1,2\n2,3\n", 0, "are read as the ends"),
+    ],
+)
+def test_a_table_with_one_end(run, write, text, status, said):
+    found, _, err = run("cut", write(text))
+    assert found == status and said in err

@@ -1,5 +1,7 @@
 """HiGHS: large numbers, its process, and what a stopped run holds."""
 
+import errno
+import io
 import os
 import sys
 
@@ -111,3 +113,16 @@ def test_a_bound_above_the_solution_is_a_fault_and_not_clamped():
     model = read_program(**KNAPSACK)[0].model()
     with pytest.raises(RuntimeError, match="above its own solution"):
         package(model, Outcome("search", x=np.array([1, 0]), bound=-1), Budget())
+
+
+def test_a_worker_whose_pipe_fails_as_on_windows_is_replaced():
+    class Closed(io.BytesIO):
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    solve(**KNAPSACK, method="milp")
+    worker = process._idle[os.getpid()][-1]
+    with worker._models:
+        worker._models = Closed()
+        assert solve(**KNAPSACK, method="milp").objective == OPTIMUM
+    assert worker not in process._idle[os.getpid()]

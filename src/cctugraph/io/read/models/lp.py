@@ -23,7 +23,7 @@ Terms = dict[int, Exact]  # the coefficient of each column
 
 _INFINITIES = ("inf", "infinity", "\u221e")
 _ONE_SIDE = "the right side must be a number; move its variables to the left"
-_LIKE_ARITHMETIC = re.compile(r"/[0-9.]+$|^\(.*\w[+-]\w")
+_LIKE_A_DIVISION = re.compile(r"/[0-9.]+$")
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")
 
 
@@ -183,8 +183,8 @@ class _Reader:
                 )
             elif name[0] == "(" and name.count("(") > name.count(")"):
                 raise Misread("parentheses do not group terms in an LP file; multiply them out")
-            elif _LIKE_ARITHMETIC.search(name):
-                self.draft.doubt(self.line, "read as a name, not as arithmetic", name)
+            elif "/" in name and _LIKE_A_DIVISION.search(name):
+                self.draft.doubt(self.line, "read as a name, not as a division", name)
             column = self.draft.column(str(name))
         self.tokens.at += 1
         return column

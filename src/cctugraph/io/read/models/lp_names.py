@@ -12,7 +12,7 @@ _SPACING_WRITER = re.compile(
     r"\A\\\* \S+ \*\\\nM(in|ax)imize\n\S+: |^\\ (LP format - for model browsing|SCIP STATISTICS)",
     re.MULTILINE,
 )
-_NEVER = re.compile(r"[<>=^*:\[\]]|[0-9.]+[(/]|[0-9.eE+-]*;+$|.*(:.|[<>=]$)")
+_NEVER = re.compile(r"[<>=^*:\[\]]|[0-9.]+/|[0-9.eE+-]*;+$|.*(:.|[<>=]$)")
 _ARITHMETIC = re.compile(r"[+*^/\[\]]|-(?!>)")
 _COEFFICIENT = re.compile(r"\.?[0-9]")
 # A semicolon that closes no statement: the expression goes on after it, or it stands in a word.
@@ -40,12 +40,12 @@ class OddWords:
         readings = sure, sure | (odd - numbered), odd, set[str]()
         self.readings = [*dict.fromkeys(map(frozenset, readings))]
         # These deserve a note if they are split.
-        self.doubtful = odd if self.by_writer else numbered if numbered <= unknown else set()
+        self.doubtful = odd if self.by_writer or odd <= numbered & unknown else set()
 
     def _is_odd(self, word: str) -> bool:
         if len(word) < 2 or TOKEN.findall(word) == [word]:
             return False
-        bare = re.sub(INDEX, "_", word)
+        bare = word if _COEFFICIENT.match(word) else word[0] + re.sub(INDEX, "_", word[1:])
         return is_label(word) or not (
             _NEVER.match(bare) or (_ARITHMETIC.search(bare) and not self.by_writer)
         )
