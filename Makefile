@@ -7,7 +7,7 @@ demo: .venv/.base
 	$(BIN)/cctugraph flow examples/containers.min -m 20 -r 0 --gamma @examples/by-sea.txt
 
 test: .venv/.test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal --durations 15
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -20,9 +20,9 @@ bench: .venv/.bench
 
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q $(PIP_FLAGS) -e .
 	touch $@
 
 .venv/.%: .venv/.base
-	$(BIN)/pip install -q -e ".[$*]"
+	$(BIN)/pip install -q $(PIP_FLAGS) -e ".[$*]"
 	touch $@

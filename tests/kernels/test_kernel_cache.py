@@ -42,13 +42,14 @@ def call(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "near.py").write_text(NEAR)
 
-    def call(factor=2, step=1):
+    def call(factor=2, step=1, values=(10,)):
         (tmp_path / "far.py").write_text(FAR.format(factor=factor, step=step))
         importlib.invalidate_caches()
         apply = importlib.import_module("near").apply
-        value = apply(np.array([10]))
-        del sys.modules["near"], sys.modules["far"]
-        return value, bool(apply.compiled.stats.cache_hits)
+        try:
+            return apply(np.array(values, np.int64)), bool(apply.compiled.stats.cache_hits)
+        finally:
+            del sys.modules["near"], sys.modules["far"]
 
     return call
 
@@ -120,3 +121,11 @@ def test_one_file_holds_numbas_internals():
     inner = re.compile(r"numba\.(core|misc|np|cpython)\b|\b_nrt\b")
     found = {path.name for path in files if inner.search(path.read_text("utf-8"))}
     assert found - {"progress.py"} == {"internals.py"}
+
+
+def test_code_without_bounds_checks_does_not_stand_in_for_code_with_them(call, monkeypatch):
+    for checked in (0, 1):
+        monkeypatch.setattr(numba.config, "BOUNDSCHECK", checked)
+        assert call() == (21, False)
+    with pytest.raises(IndexError):
+        call(values=[])
