@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
+from .decimals import shortest_decimals
 from .errors import InputError
 
 Array = npt.NDArray[Any]
@@ -234,7 +235,7 @@ def packed(values: Any) -> Any:
 
 
 def _read_quickly(values: Any) -> tuple[Array, int] | None:
-    """The common cases without a Python loop: machine integers, and short decimals."""
+    """The common cases without a Python loop: machine integers, and doubles."""
     if not isinstance(values := packed(values), np.ndarray):
         return None
     if values.dtype.kind in "iub":
@@ -245,6 +246,11 @@ def _read_quickly(values: Any) -> tuple[Array, int] | None:
             # Under 15 digits, only one decimal rounds to a given double.
             if (scaled / scale == values).all() and (np.abs(scaled) < 1e15).all():
                 return scaled.astype(np.int64), scale
+        digits, places = shortest_decimals(values)
+        most = int(places.max())
+        scaled = digits * np.array([10 ** (most - k) for k in range(most + 1)], object)[places]
+        common = math.gcd(10**most, *scaled.tolist())
+        return compact(scaled // common if common > 1 else scaled), 10**most // common
     return None
 
 
