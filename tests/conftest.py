@@ -1,3 +1,4 @@
+import gc
 import json
 from collections import Counter
 
@@ -8,6 +9,7 @@ from cctugraph.cli import main
 from cctugraph.core.budget import Budget
 from cctugraph.kernels import jit
 
+gc.set_threshold(200_000)  # numba makes many objects, and collecting them is slow
 settings.register_profile(
     "quick",
     deadline=None,

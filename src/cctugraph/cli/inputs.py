@@ -1,7 +1,8 @@
 """From a command's arguments to its files and to the options that define its problem."""
 
+import itertools
 from argparse import Namespace
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from ..core.errors import InputError
@@ -20,7 +21,9 @@ def pass_on_notes(source: Source) -> None:
 
 
 def input_paths(args: Namespace) -> list[str]:
-    gammas = getattr(args, "gamma", [])[-1:] + [each[0] for each in getattr(args, "congruence", [])]
+    gammas = getattr(args, "gamma", [])[0 if args.command == "cycle" else -1 :] + [
+        each[0] for each in getattr(args, "congruence", [])
+    ]
     paths = [args.file, getattr(args, "vertices", None), getattr(args, "result", None)]
     paths += [gamma[1:] for gamma in gammas if gamma.startswith("@")]
     if paths.count("-") > 1:
@@ -60,6 +63,17 @@ def stated_congruences(args: Namespace) -> tuple[Congruence, ...]:
             terminal.note(f"{place}: the residue is taken modulo {one.modulus}")
         congruences.append(one)
     return tuple(congruences)
+
+
+def cycle_congruences(args: Namespace, saved: tuple[Congruence, ...]) -> tuple[Congruence, ...]:
+    """One for each --gamma, with the residue 0, which a cycle avoids. `saved` fills in the rest."""
+    if args.residue or args.congruence:
+        raise InputError("a cycle takes no residue: its gamma is anything but 0")
+    gammas = [Congruence(**_gamma(text, args)) for text in args.gamma] or list(saved)
+    moduli = [_modulus(text, f"-m {text}") for text in args.modulus] or [c.modulus for c in saved]
+    if len(moduli) not in (1, len(gammas)):
+        raise InputError("give one -m for all, or one for each --gamma")
+    return tuple(replace(one, modulus=m) for one, m in zip(gammas, itertools.cycle(moduli)))
 
 
 def first_congruence(args: Namespace) -> dict[str, Any]:

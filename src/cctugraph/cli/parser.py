@@ -67,6 +67,11 @@ def build_parser() -> argparse.ArgumentParser:
         _engine_arguments(sub, methods)
         _output_arguments(sub, ".json or .csv")
 
+    sub = command("cycle", "the cheapest cycle whose gamma is not 0", "solve")
+    sub.set_defaults(residue=[], congruence=[], method="auto", seed=None, jobs=None, plot=None)
+    _file_arguments(sub, "DIMACS, METIS; GraphML, GML; edges in CSV or TSV")
+    _cycle_arguments(sub)
+
     summary = "Seymour's tree of a matrix, or a submatrix that is not totally unimodular"
     sub = command("decompose", summary, "decompose")
     _file_arguments(sub, "MPS, LP, Matrix Market or a table of numbers")
@@ -76,7 +81,9 @@ def build_parser() -> argparse.ArgumentParser:
     _file_arguments(sub, "the problem's file")
     sub.add_argument("result", metavar="RESULT.json")
     sub.add_argument(
-        "--problem", choices=list(_SOLVERS), help="this and the rest override what the result says"
+        "--problem",
+        choices=[*_SOLVERS, "cycle"],
+        help="this and the rest override what the result says",
     )
     _congruence_arguments(sub)
     _graph_arguments(sub, flow=True, cut=True)
@@ -127,6 +134,21 @@ def _sense_arguments(sub: argparse.ArgumentParser) -> None:
     add = sub.add_mutually_exclusive_group().add_argument
     for flag, value in (("--maximize", True), ("--minimize", False)):
         add(flag, action="store_const", const=value, dest="maximize", help="override the file")
+
+
+def _cycle_arguments(sub: argparse.ArgumentParser) -> None:
+    add = sub.add_argument
+    add(
+        "-m", "--modulus", action="append", required=True, metavar="M", help="or one for each gamma"
+    )
+    weights = "a number (default 1), an attribute or column, or @FILE; may be repeated"
+    add("--gamma", action="append", default=[], help=weights)
+    add("--cost", metavar="NAME", help="an attribute or column (default cost, else 1), or a number")
+    add("--directed", action=argparse.BooleanOptionalAction, help="override the file")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether an edge list has a header")
+    add("--time-limit", type=float, metavar="SECONDS")
+    add("--json", action="store_true", help="print one JSON object")
+    add("-o", "--output", metavar="OUT", help="save to a .json or .csv file")
 
 
 def _engine_arguments(sub: argparse.ArgumentParser, methods: str) -> None:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
-
-from numba.core import event
+from functools import cache
 
 from ..core.budget import Progress
+from ..kernels.internals import listening
 from . import terminal
 
 _BAR_WIDTH = 24
@@ -29,7 +28,8 @@ def progress_bar() -> Iterator[Bar | None]:
 @contextmanager
 def working() -> Iterator[Bar | None]:
     """The progress bar of a solver, which also says why it waits if it has to compile."""
-    with event.install_listener("numba:compile", _CompileNote()), progress_bar() as bar:
+    note_once = cache(lambda: terminal.tell("compiling for this machine; later runs start at once"))
+    with listening("compile", note_once), progress_bar() as bar:
         yield bar
 
 
@@ -45,15 +45,3 @@ def _draw_bar(progress: Progress) -> None:
         f"{terminal.CLEAR_LINE}[{bar:<{_BAR_WIDTH}}] "
         f"{progress.stage}{percent} {progress.elapsed:.0f} s"
     )
-
-
-class _CompileNote(event.Listener):
-    said = False
-
-    def on_start(self, _: Any) -> None:
-        if not self.said:
-            self.said = True
-            terminal.tell("compiling for this machine; later runs start at once")
-
-    def on_end(self, _: Any) -> None:
-        pass

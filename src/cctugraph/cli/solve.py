@@ -1,4 +1,4 @@
-"""The commands flow, cut and solve. They differ only in the task that they load."""
+"""The commands flow, cut, cycle and solve. They differ only in the task that they load."""
 
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
@@ -11,10 +11,10 @@ from ..core.result import Result, Status
 from ..groups.residues import each_residue
 from ..io.load import load_task
 from ..io.read.text import read_text
-from ..io.tasks import Options, Task
+from ..io.tasks import Congruence, Options, Task
 from ..io.write import report, saved
 from . import terminal
-from .inputs import pass_on_notes, stated_congruences, stated_options
+from .inputs import cycle_congruences, pass_on_notes, stated_congruences, stated_options
 from .outputs import check_outputs, deliver, draw, kind_of
 from .progress import working
 from .terminal import Exit
@@ -24,7 +24,9 @@ Results = dict[Any, Result]  # by residue; a lone result stands under None
 
 def run(args: Namespace) -> Exit:
     check_outputs(args, (".json", ".csv"))
-    options = Options(args.command, stated_congruences(args), **stated_options(args))
+    is_cycle = args.command == "cycle"
+    congruences = cycle_congruences(args, (Congruence(),)) if is_cycle else stated_congruences(args)
+    options = Options(args.command, congruences, **stated_options(args))
     _check_arguments(args, options)
     source = read_text(args.file, args.encoding)
     task = load_task(source, options)

@@ -13,6 +13,7 @@ from ..io.verify.document import read_document
 from ..io.verify.problem import describe_problem, read_options, require_applicable
 from . import terminal
 from .inputs import (
+    cycle_congruences,
     first_congruence,
     input_paths,
     pass_on_notes,
@@ -51,6 +52,8 @@ def _congruences(args: Namespace, saved: Options) -> tuple[Congruence, ...]:
     """-m, -r and --gamma each override their part of a lone congruence. Else all are replaced."""
     if not (args.congruence or args.modulus or args.residue or args.gamma):
         return saved.congruences
+    if saved.command == "cycle":
+        return cycle_congruences(args, saved.congruences)
     if args.congruence or len(saved.congruences) > 1 or saved.congruences == (Congruence(),):
         return stated_congruences(args)
     return (replace(saved.congruences[0], **first_congruence(args)),)

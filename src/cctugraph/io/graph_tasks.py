@@ -1,4 +1,4 @@
-"""Flow and cut problems from a graph file and the options of a command."""
+"""Flow, cut and cycle problems from a graph file and the options of a command."""
 
 import math
 from dataclasses import replace
@@ -17,6 +17,7 @@ from ..flow.api import read_network
 from ..flow.problem import Network
 from ..flow.solver import METHODS, solve_network
 from ..groups.congruence import ANY_RESIDUE, Target
+from ..groups.group import Group
 from .graph_data import Roles
 from .read.fields import Column, number
 from .read.graph_formats import read_graph_file
@@ -44,8 +45,8 @@ def read_graph(source: Source, options: Options) -> GraphFile:
 
 
 def _gamma(file: GraphFile, options: Options, roles: Roles, items: Items) -> Array:
-    """The codes of all the congruences; on the arcs of a flow, or the vertices of a cut."""
-    on_arcs = options.command == "flow"
+    """The codes of all the congruences; on the arcs, or on the vertices of a cut."""
+    on_arcs = options.command != "cut"
 
     def weights(one: Congruence) -> Any:
         if one.gamma_text is not None:
@@ -201,6 +202,38 @@ def _balanced(network: Network, file: GraphFile, anchor: int) -> Network:
         cost=np.append(network.cost, zeros),
         gamma=np.append(network.gamma, zeros),
         multiple_of=None if loads is None else np.append(loads, zeros + 1),
+    )
+
+
+def cycle_task(file: GraphFile, options: Options) -> Task:
+    """With --no-directed, the order of an edge's ends is the direction that gamma counts by."""
+    from ..cycles.api import read_cycle, solve_read_cycle
+
+    graph = file.graph
+    if not graph.directed and options.directed is None and max(options.moduli) > 2:
+        raise file.source.error(
+            None,
+            f"the graph is undirected, but modulo {max(options.moduli)} direction matters. Say "
+            "--directed, or --no-directed to let a cycle run against an edge for minus its gamma",
+        )
+    view, edges = GraphView(replace(graph, directed=True)), Roles(file, file.edges)
+    cost = edges.read("cost", options.cost, 1, whole=False)
+    if (column := edges.find("cost", options.cost)) is not None:
+        for value, cell, line in zip(cost, column.cells, column.lines, strict=True):
+            if value < 0:
+                raise column.source.error(line, f"{column.name} {cell} is negative")
+    gamma = _gamma(file, options, edges, view.edges)
+    edges.note_unread(counting=_counts_items(options))
+    plain = read_cycle(view, 0, 1, cost, graph.directed)
+    problem, names = (
+        replace(plain, gamma=gamma, group=Group(tuple(options.moduli))),
+        EdgeNames(view),
+    )
+    return Task(
+        lambda _: problem,
+        lambda _, __, budget: solve_read_cycle(problem, budget, names),
+        names,
+        graph,
     )
 
 

@@ -10,7 +10,7 @@ def load_task(source: Source, options: Options) -> Task:
         from .program_task import program_task
 
         return program_task(source, options)
-    from .graph_tasks import cut_task, flow_task, read_graph
+    from .graph_tasks import cut_task, cycle_task, flow_task, read_graph
 
     file = read_graph(source, options)
-    return flow_task(file, options) if options.command == "flow" else cut_task(file, options)
+    return {"flow": flow_task, "cut": cut_task, "cycle": cycle_task}[options.command](file, options)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -152,7 +153,9 @@ def _inward(
 
     Noise is dropped on the `inexact` lines. On others it counts only if it cuts an integer off.
     """
-    scaled = [0 if isinstance(v, float) else v * f for v, f in zip(bounds, factors, strict=True)]
+    scaled: list[Any] = [
+        0 if isinstance(v, float) else v * f for v, f in zip(bounds, factors, strict=True)
+    ]
     noisy = []
     for i, value in enumerate(scaled):
         if value.denominator != 1 and abs(gap := round(value) - value) < _MOST_NOISE:

@@ -125,6 +125,8 @@ def read_named_data(
         notes.append(f"not all are names, so each {noun} is read as a label or an id")
     if index.find(labels.name) is not None and labels.name != noun:
         notes.append(f"line {line} is read as a header, though {labels.name!r} is a {noun}")
+    if not found:
+        notes.append(f"the table lists no {noun}")
     for note in notes:
         table.source.note(note)
     columns = [each for each in columns if each is not labels and each.name]

@@ -18,7 +18,7 @@ Record = dict[str, Any]
 # What `Result.method` can be. A run that stops before it has chosen an engine says "auto" or "".
 METHOD_NAMES = frozenset(
     {"", "auto", "search", "determinant", "exact-length", "pfaffian", "enumeration", "gomory-hu"}
-    | {"graph", "relaxation", "decomposition", "elimination", "milp"}
+    | {"graph", "relaxation", "decomposition", "elimination", "milp", "greedy", "dijkstra"}
 )
 _RESULT_FIELDS = frozenset(Result(Status.LIMIT).to_dict())
 _CERTIFICATE_FIELDS = {  # besides the kind, the multipliers and the scale

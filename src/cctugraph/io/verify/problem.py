@@ -18,7 +18,8 @@ _FOREIGN = {
     "cut": (*_OF_FLOWS, "maximize"),
     "solve": _OF_FLOWS + _OF_CUTS + _OF_GRAPHS,
 }
-_ITEMS = {"flow": "arcs", "cut": "vertices", "solve": "integer variables"}
+_FOREIGN["cycle"] = (*_FOREIGN["flow"], "capacity", "lower", "supply", "multiple_of", "vertices")
+_ITEMS = {"flow": "arcs", "cut": "vertices", "cycle": "edges", "solve": "integer variables"}
 _SWITCHES = {"directed": "no_directed", "header": "no_header", "maximize": "minimize"}  # if false
 _MOST_LINES, _MOST_CHARACTERS = 200, 20_000  # shown of a side file
 
@@ -76,6 +77,8 @@ def _fits(name: str, value: Any) -> bool:
 
 def require_applicable(options: Options) -> None:
     """An option that the command has no use for would be shown, and yet change nothing."""
+    if options.command == "cycle" and any(one.residue != (0,) for one in options.congruences):
+        raise InputError("a cycle takes no residue: its gamma is anything but 0")
     for name in _FOREIGN[options.command]:
         if (value := getattr(options, name)) is not None:
             flag = _flag(_SWITCHES[name] if value is False else name)
@@ -87,6 +90,9 @@ def describe_problem(file: str, task: Task, options: Options) -> list[str]:
     stated = [each for each in options.congruences if each != Congruence()]
     sense = "minimised" if task.sense > 0 else "maximised"
     demands = [*map(_in_words, stated)]
+    if options.command == "cycle":
+        each_way = (f"gamma {c.gamma} not 0 modulo {c.modulus}" for c in options.congruences)
+        demands = [" or ".join(each_way)]
     if options.multiple_of is not None:
         demands.append(f"each arc a multiple of {options.multiple_of}")
     lines = [

@@ -63,11 +63,11 @@ def _sides(task: Task, x: Array) -> list[str]:
 
 def _entries(task: Task, command: str, title: str, values: Array) -> list[str]:
     used = np.flatnonzero(values).tolist()
-    noun = "arcs" if command == "flow" else "variables"
+    noun = {"flow": "arcs", "cycle": "edges"}.get(command, "variables")
     lines = [f"{title} ({len(used)} of {len(values)} {noun} are not 0):"]
     for i in used[:_MOST_SHOWN]:
         name = task.names[i]
-        label = f"{name[0]} -> {name[1]}:" if command == "flow" else f"{name} ="
+        label = f"{name[0]} -> {name[1]}:" if command != "solve" else f"{name} ="
         lines.append(f"  {label} {values[i]}")
     if len(used) > _MOST_SHOWN:
         lines.append("  ... (-o or --json gives all)")

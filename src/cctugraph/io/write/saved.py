@@ -75,6 +75,7 @@ def to_csv(task: Task, command: str, results: dict[Any, Result]) -> str:
     headings = {
         "flow": ["tail", "head", "flow"],
         "cut": ["vertex", "in_set"],
+        "cycle": ["tail", "head", "in_cycle"],
         "solve": ["variable", "value"],
     }
     *labels, value = headings[command]
