@@ -133,7 +133,6 @@ def test_no_dual_of_another_solver_stays():
     assert all(np.isnan(value) if VERSION_4 else value is None for value in (row.pi, x.dj))
 
 
-@pytest.mark.skipif(VERSION_4, reason="PuLP 4 holds only floats")
 def test_a_decimal_side():
     problem, (x, parcels, _) = trucks()
     problem += x <= Decimal("39"), "most"

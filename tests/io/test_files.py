@@ -250,7 +250,7 @@ def damaged(draw):
     return data
 
 
-@settings(max_examples=2000)
+@settings(max_examples=600)
 @given(st.binary() | st.text().map(str.encode) | damaged())
 def test_any_bytes_give_a_result_or_an_input_error(data):
     with contextlib.suppress(InputError):

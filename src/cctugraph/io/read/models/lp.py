@@ -297,9 +297,9 @@ class _Reader:
         tokens.at -= 1  # an error belongs to this bound's line
         low, high = self._interval(sides)
         tokens.at += 1
-        has_low, has_high = (any(way * side >= 0 for way, _ in sides) for side in (-1, 1))
-        draft.set_bounds(column, low if has_low else None, high if has_high else None, line)
-        self.capped = column if has_high and not has_low else None
+        ways = {way for way, _ in sides}
+        draft.set_bounds(column, low if ways - {1} else None, high if ways - {-1} else None, line)
+        self.capped = column if ways == {1} else None
 
     def _declared(self) -> int:
         if not is_name(self.tokens.peek()):

@@ -5,6 +5,7 @@ write 2x, x<=4 and a closing semicolon.
 """
 
 import re
+from itertools import filterfalse
 
 from .lp_tokens import INDEX, TOKEN, is_label, is_name
 
@@ -12,6 +13,7 @@ _SPACING_WRITER = re.compile(
     r"\A\\\* \S+ \*\\\nM(in|ax)imize\n\S+: |^\\ (LP format - for model browsing|SCIP STATISTICS)",
     re.MULTILINE,
 )
+_PLAIN = re.compile(r"[^\W0-9]\w*+(\([\w,]*+\)|\[[\w,]*+\])?:?|[0-9]++")  # only to save time
 _NEVER = re.compile(r"[<>=^*:\[\]]|[0-9.]+/|[0-9.eE+-]*;+$|.*(:.|[<>=]$)")
 _ARITHMETIC = re.compile(r"[+*^/\[\]]|-(?!>)")
 _COEFFICIENT = re.compile(r"\.?[0-9]")
@@ -27,9 +29,10 @@ class OddWords:
         """`text` is without comments."""
         self.by_writer = bool(_SPACING_WRITER.search(source_text, 0, 400))
         self._words = words = {word.lstrip("+-") for word in set(text.split())}
-        odd = {word for word in words if not word.isidentifier() and self._is_odd(word)}
-        if all(word.count(")") <= word.count("(") for word in words if ")" in word):
-            odd |= {word for word in words if word[:1] == "(" and ")" not in word}
+        odd = set(filter(self._is_odd, filterfalse(_PLAIN.fullmatch, words)))
+        opened = {word for word in words if word[:1] == "(" and ")" not in word}
+        if opened and all(word.count(")") <= word.count("(") for word in words):
+            odd |= opened
         numbered = set(filter(_COEFFICIENT.match, odd))
         unknown = set(filter(self._has_unknown_part, odd))
         sure = {word for word in numbered & unknown if word.lstrip("0123456789.")[:1] == "_"}
