@@ -50,7 +50,7 @@ def test_agreement_with_scipy():
         ours = milp(c, **model)
         seen[ours.status, ours.result and bool(ours.result.found)] += 1
         if ours.result is None:
-            assert "Solved by HiGHS" in ours.message
+            assert ("Passed to HiGHS" if ours.status == 4 else "Solved by HiGHS") in ours.message
             continue
         expected = scipy.optimize.milp(c, **model, options={"mip_rel_gap": 0, "time_limit": 20})
         assert ours.keys() == expected.keys() | {"result"}

@@ -62,9 +62,8 @@ def milp(
     answer = optimize.milp(
         c, integrality=integrality, bounds=bounds, constraints=constraints, options=options
     )
-    how = (
-        "Solved by HiGHS, not exactly" if answer.success else "Passed to HiGHS, which is not exact"
-    )
+    decided = answer.status in (0, 2, 3)
+    how = "Solved by HiGHS, not exactly" if decided else "Passed to HiGHS, which is not exact"
     answer.update(result=None, message=f"{answer.message} {how}: {why}.")
     return answer
 

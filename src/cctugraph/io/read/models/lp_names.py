@@ -55,4 +55,4 @@ class OddWords:
 
     def _has_unknown_part(self, word: str) -> bool:
         """Whether splitting it gives a name that stands nowhere alone."""
-        return not self._words.issuperset(filter(is_name, TOKEN.findall(word)))
+        return any(is_name(part) and part not in self._words for part in TOKEN.findall(word))
