@@ -64,6 +64,10 @@ class Clock:
         return future.result()
 
 
+class TooWide(Exception):
+    """A kernel was given Python integers under `narrow_only`."""
+
+
 @dataclass
 class _Account:
     """The interpreter's record in this process."""
@@ -77,6 +81,7 @@ class _Account:
 
 
 current_clock: ContextVar[Clock] = ContextVar("clock", default=Clock())  # noqa: B039 (no state)
+narrow_only = ContextVar("narrow_only", default=False)  # for a caller that has shorter numbers
 KERNELS: list["Kernel"] = []  # of the modules that are imported
 _account = _Account("compiled" if os.environ.get("CCTUGRAPH_KERNELS") == "compiled" else "auto")
 _compiler = threading.Lock()
@@ -116,6 +121,8 @@ class Kernel:
     def runner(self, args: Args) -> Callable[..., Any]:
         """What runs these arguments at once. This or that may raise `NotCompiled`."""
         if is_wide(args):
+            if narrow_only.get():
+                raise TooWide
             return partial(interpreter.on_python_integers, self.function)
         if not self._has_code or _account.way == "interpreted":
             raise NotCompiled
