@@ -81,6 +81,7 @@ __all__ = [
     "nearby_solution",
     "network_representation",
     "read_graph",
+    "shortest_cycle",
     "solve",
     "solve_file",
     "solve_modular",
@@ -102,6 +103,7 @@ if TYPE_CHECKING:
     from .cuts.api import min_cut
     from .cuts.below import cuts_below
     from .cuts.submodular.api import minimize_submodular
+    from .cycles.api import shortest_cycle
     from .flow.algebraic.exact_length import exact_length_circulation, exact_matching
     from .flow.api import min_cost_circulation, min_cost_flow
     from .groups.allowed import AnyBut, AnyOf

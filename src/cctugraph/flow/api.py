@@ -1,20 +1,24 @@
 """Cheapest flows and circulations with a congruence."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..core import numbers
 from ..core.budget import Budget, Progress
-from ..core.check import package
+from ..core.check import Trucks, package
 from ..core.errors import InputError, require_method
 from ..core.graphs import CAPACITY, COST, LOWER, SUPPLY, Data, EdgeNames, Graph, GraphView, Items
 from ..core.numbers import Array
 from ..core.result import Outcome, Result
 from ..groups.allowed import Modulus, Residue, read_congruence
 from ..groups.congruence import Target
+from ..trucks.solver import METHODS, solve_flow
 from .problem import Network
-from .solver import METHODS, solve_network
 
 
 def min_cost_flow(
@@ -29,6 +33,8 @@ def min_cost_flow(
     supply: Data = SUPPLY,
     demand: Data = None,
     multiple_of: Data = None,
+    load: Data = None,
+    fare: Data = None,
     method: str = "auto",
     time_limit: float | None = None,
     rng: Any = None,
@@ -53,14 +59,17 @@ def min_cost_flow(
         Without them there is no congruence.
     multiple_of
         Data on the arcs: each arc's flow is a multiple of its value. 1 or no value is free.
-    method : {"auto", "search", "determinant", "exact-length"}
+    load, fare
+        Data on the arcs: a flow x also pays ``fare * ceil(x / load)``, for its trucks. An arc that
+        lacks either is plain. With `multiple_of` equal to `load`, trucks leave only when full.
+    method : {"auto", "search", "rounding", "determinant", "exact-length"}
     time_limit, rng, executor, progress
         Seconds; a seed; a `concurrent.futures.Executor`; a callback that takes a `Progress`.
 
     Returns
     -------
     Result
-        `x` follows edge order.
+        `x` follows edge order, and with a `load` so does `trucks`.
 
     Examples
     --------
@@ -74,10 +83,12 @@ def min_cost_flow(
     view = GraphView(graph)
     view.require_directed("a flow")
     codes, target = read_congruence(gamma, modulus, residue, view.edges.amounts)
-    network = read_network(view, codes, target, cost, capacity, lower, supply, demand, multiple_of)
+    network = read_network(
+        view, codes, target, cost, capacity, lower, supply, demand, multiple_of, load, fare
+    )
     outcome = Outcome(method)
     with budget.guard():
-        solve_network(network, method, outcome, budget)
+        solve_flow(network, method, outcome, budget)
     return package(network.model(), outcome, budget, EdgeNames(view))
 
 
@@ -91,6 +102,8 @@ def min_cost_circulation(
     capacity: Data = CAPACITY,
     lower: Data = LOWER,
     multiple_of: Data = None,
+    load: Data = None,
+    fare: Data = None,
     method: str = "auto",
     time_limit: float | None = None,
     rng: Any = None,
@@ -108,6 +121,8 @@ def min_cost_circulation(
         lower=lower,
         supply=0,
         multiple_of=multiple_of,
+        load=load,
+        fare=fare,
         method=method,
         time_limit=time_limit,
         rng=rng,
@@ -126,17 +141,51 @@ def read_network(
     supply: Data = SUPPLY,
     demand: Data = None,
     multiple_of: Data = None,
+    load: Data = None,
+    fare: Data = None,
 ) -> Network:
     """`gamma` holds codes in the target's group; the other data is as the caller gave it."""
     edges = view.edges
-    edges.expect(cost, capacity, lower, multiple_of)
+    edges.expect(cost, capacity, lower, multiple_of, load, fare)
     costs, scale = edges.costs(cost)
     least = edges.limits(lower, "lower", -1, gap=0)
     most = edges.limits(capacity, "capacity", 1)
     edges.require_ordered(least, most, "capacity")
     supplies = _read_supplies(view.vertices, supply, demand)
     loads = read_multiples(edges, multiple_of)
-    return Network(view.tail, view.head, least, most, costs, supplies, gamma, target, scale, loads)
+    network = Network(
+        view.tail, view.head, least, most, costs, supplies, gamma, target, scale, loads
+    )
+    return network if load is None and fare is None else with_trucks(network, edges, load, fare)
+
+
+def with_trucks(network: Network, edges: Items, load: Data, fare: Data) -> Network:
+    """Costs and fares get one scale."""
+    if load is None:
+        raise InputError("a fare needs a load: how much one truck carries")
+    place = edges.place("load")
+    given = edges.filled(load, "load", None)
+    has_load = np.array([value is not None for value in given], bool)
+    loads = numbers.integers([0 if value is None else value for value in given], place)
+    _refuse(has_load & (loads < 1), place, loads, "is not positive; a plain arc has no load")
+    given = edges.filled(0 if fare is None else fare, "fare", 0)
+    fares, scale = numbers.rationals(given, place := edges.place("fare"))
+    _refuse(fares < 0, place, given, "is negative")
+    fares, lower = fares * has_load, network.lower
+    backwards = (fares > 0) & (~lower.finite | (lower.values < 0))
+    _refuse(
+        backwards, place, given, "needs a lower bound of at least 0, as no truck runs backwards"
+    )
+    common = math.lcm(scale, network.scale)
+    trucks = Trucks(loads, numbers.compact(numbers.times(fares, common // scale)))
+    cost = numbers.compact(numbers.times(network.cost, common // network.scale))
+    return replace(network, cost=cost, scale=common, trucks=trucks)
+
+
+def _refuse(wrong: Array, place: numbers.Place, values: Any, reason: str) -> None:
+    if wrong.any():
+        i = int(wrong.argmax())
+        raise InputError(f"{place(i)} {values[i]} {reason}")
 
 
 def _read_supplies(vertices: Items, supply: Data, demand: Data) -> Array:
@@ -152,7 +201,5 @@ def read_multiples(edges: Items, multiple_of: Data) -> Array | None:
         return None
     given = edges.filled(multiple_of, "multiple_of", 1)
     loads = numbers.integers(given, place := edges.place("multiple_of"))
-    if (loads < 1).any():
-        i = int((loads < 1).argmax())
-        raise InputError(f"{place(i)} {loads[i]} is below 1; 1 leaves the flow free")
+    _refuse(loads < 1, place, loads, "is below 1; 1 leaves the flow free")
     return loads if (loads > 1).any() else None

@@ -44,7 +44,7 @@ class LinearProgram:
         highs.silent()
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_scale_strategy", 0)
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex starts cheaply
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: no costly restarts
         self._box, n = model.box, model.columns
         highs.addVars(n, model.box.lower[:n], model.box.upper[:n])
         highs.changeColsCost(n, np.arange(n), model.cost.astype(float) / self._shrink)
@@ -139,6 +139,7 @@ class LinearProgram:
             done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
             self._budget.spend(40_000 + 10 * size + done * pivot_work)
             pivots -= step
+            self._budget.events["pivots"] += done
             if (status := highs.getModelStatus()) != known.kIterationLimit or pivots <= 0:
                 break
         if status == known.kInfeasible:

@@ -1,7 +1,7 @@
 """An integer program with congruences on some of its lines, and what a bound on it implies."""
 
-from functools import cached_property
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ class Model:
 
     Row j of `forms` is ``side[j] + modulus[j] * count[j]`` for an integer count. Columns and counts
     are the *lines*, in that order. Once the lines in `branch` are fixed, the problem's own solver
-    does the rest; those in `extra` are only worth branching on.
+    does the rest.
 
     A solution costs an integer of at least ``(constant + cost.z) / scale``. Only `cost` may hold
     Python integers, of under 200 bits. No row or form can pass `LARGEST` in the box.
@@ -49,7 +49,6 @@ class Model:
     forms: Rows
     modulus: Array
     branch: Array
-    extra: Array
 
     @property
     def columns(self) -> int:

@@ -17,8 +17,15 @@ from .model import Box, Model, Proof
 from .pool import Pool
 from .rows import Rows
 
-_TAIL, _TAIL_GAIN = 4, 0.02  # rounds end when so many of them close under this share of the gap
-_TRIALS, _TRIAL_PIVOTS = 6, 40
+# The rounds at the root end when `_TAIL` of them close under `_TAIL_GAIN` of the gap.
+_TAIL, _TAIL_GAIN = 4, 0.02
+_PULL = 0.4  # how far the mean of the root's optima moves to each new one
+_FEW_ROWS = 5  # a round that finds no more looks harder
+_ROWS_A_LINE = 0.3  # that may enter in one round
+_NODE_ROUNDS = 1
+_ROOT_PATIENCE, _NODE_PATIENCE = 1, 5  # rounds for which a row may be idle
+_ROOT_PAUSE, _NODE_PAUSE = 3, 10  # the work between two guesses, over that of one
+_TRIALS, _TRIAL_PIVOTS = 6, 40  # branchings tried at one node, and the pivots of each side
 _PLUNGE = 0.5  # a dive goes on within this share of the gap
 
 
@@ -73,7 +80,6 @@ class Tree:
         self._pool = Pool(model, self.program)
         self._pseudo = PseudoCosts(len(model.box.lower), floor=1e-3)
         self._guessing = Sideline(budget)
-        self._candidates = np.concatenate((model.branch, model.extra))
         self.box = model.box  # of all that beats the best
         self.nodes = 0
 
@@ -94,13 +100,14 @@ class Tree:
 
     def _cut_root(self) -> Iterator[tuple[Box, Proof]]:
         best, values = self._best, list[float]()
+        centre = None
         while True:
             self.root = root = self.program.solve(box := self.box, best.limit)
             best.raise_bound(root.proof.bound)
             yield box, root.proof
             if best.proven or root.point is None:
                 return
-            self._look_at(root.point, 3 if len(values) >= 2 else None)
+            self._look_at(root.point, _ROOT_PAUSE if len(values) >= 2 else None)
             if best.proven:
                 return
             self.box = self._model.narrowed(box, root.proof, best.limit)
@@ -108,15 +115,22 @@ class Tree:
             gap = min(best.limit - root.value, root.value - values[0])
             if len(values) > _TAIL and root.value - values[-1 - _TAIL] <= _TAIL_GAIN * gap:
                 break
-            self._pool.age(root.point, box, 1)
-            if not self._cut(root.point, False) and not self._cut(root.point, True):
+            self._pool.age(root.point, box, _ROOT_PATIENCE)
+            # Rows that also cut off the recent optima's mean end the zigzag of the rounds sooner.
+            centre = root.point if centre is None else centre + _PULL * (root.point - centre)
+            tries = (centre, False), (root.point, False), (root.point, True)
+            entered = 0
+            for seen, hard in tries[len(values) == 1 :]:
+                if (entered := entered + self._cut(root.point, seen, hard)) > _FEW_ROWS:
+                    break
+            if not entered:
                 break
         self._problem.guess(root.point)
 
-    def _cut(self, point: Array, hard: bool) -> int:
+    def _cut(self, point: Array, seen: Array, hard: bool) -> int:
         self._budget.events["rounding round"] += 1
-        most = 20 + int(0.3 * len(self._model.branch))
-        return self._pool.enter(self._problem.separate(point, hard), point, self.box, most)
+        most = 20 + int(_ROWS_A_LINE * len(self._model.branch))
+        return self._pool.enter(self._problem.separate(seen, hard), point, self.box, most)
 
     def _look_at(self, point: Array, pause: float | None) -> None:
         if not len(self._fractional(point, self._model.branch)):
@@ -137,20 +151,20 @@ class Tree:
         relaxed = self.program.solve(box, best.limit)
         if node.move is not None:
             self._record(relaxed, node.move)
-        for _ in range(1):
+        for _ in range(_NODE_ROUNDS):
             if relaxed.point is not None and len(self._fractional(relaxed.point, model.branch)):
-                self._pool.age(relaxed.point, box, 5)
-                if self._cut(relaxed.point, False):
+                self._pool.age(relaxed.point, box, _NODE_PATIENCE)
+                if self._cut(relaxed.point, relaxed.point, False):
                     relaxed = self.program.solve(box, best.limit)
         if (point := relaxed.point) is not None:
-            self._look_at(point, 10)
+            self._look_at(point, _NODE_PAUSE)
         if (bound := max(node.bound, relaxed.proof.bound)) > best.limit:
             return []
         if (box := model.narrowed(box, relaxed.proof, best.limit)).is_empty:
             return []
         if point is not None:
             point = np.clip(point, *box)
-            if len(wrong := self._fractional(point, self._candidates)):
+            if len(wrong := self._fractional(point, model.branch)):
                 return self._branch(bound, box, point, relaxed.value, wrong)
         return self._split(bound, box, point)
 

@@ -1,25 +1,43 @@
 """A network with trucks whose bounds are all finite, and its integer program."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.numbers import Array, dot, times
+from ..core.numbers import Array, Limits, compact, dot, times
+from ..flow.problem import Network
+from ..groups.congruence import Target
 from ..network.balance import outflow
-from ..rounding.linear import Model
+from ..network.digraph import group
+from ..rounding.model import Box, Model
 from ..rounding.rows import Rows
+
+_SWEEPS = 8  # of the balances, to tighten the bounds
+
+
+class Darts(NamedTuple):
+    """The darts ``first[v]:first[v + 1]`` leave v, along an `arc` (`way` 1) or against it (-1)."""
+
+    first: Array
+    to: Array
+    arc: Array
+    way: Array
+    twin: Array
 
 
 @dataclass(frozen=True)
 class Freight:
     """Each arc carries a multiple of its `step` from `lower` to `upper`, which are such multiples.
 
-    A flow x costs ``cost * x + fare * ceil(x / load)``. Without a fare the load is 1. Only the
-    prices may be Python integers. An arc with a fare or a step is a *lane*.
+    A flow x costs ``cost * x + fare * ceil(x / load)``. Without a fare the load is 1. Only prices
+    and gamma may be Python integers. An arc whose load or step is over 1 is a *lane*.
     """
 
     supply: Array
+    target: Target
     tail: Array
     head: Array
     lower: Array
@@ -28,6 +46,7 @@ class Freight:
     load: Array
     cost: Array
     fare: Array
+    gamma: Array
 
     @property
     def n(self) -> int:
@@ -39,8 +58,15 @@ class Freight:
 
     @cached_property
     def counted(self) -> Array:
-        """The lanes whose trucks may leave part full. Each has a column for their count."""
+        """The lanes whose trucks may leave part full."""
         return np.flatnonzero(self.step % self.load)
+
+    @cached_property
+    def darts(self) -> Darts:
+        arcs = len(self.tail)
+        first, order = group(np.concatenate((self.tail, self.head)), self.n)
+        to, way = np.concatenate((self.head, self.tail))[order], np.where(order < arcs, 1, -1)
+        return Darts(first, to, order % arcs, way, np.argsort(order)[(order + arcs) % (2 * arcs)])
 
     def trucks(self, x: Array) -> Array:
         return -(-x // self.load)
@@ -48,45 +74,84 @@ class Freight:
     def price(self, x: Array) -> int:
         return dot(self.cost, x) + dot(self.fare, self.trucks(x))
 
+    def accepts(self, x: Array) -> bool:
+        return not (x % self.step).any() and self.target.group.dot(self.gamma, x) in self.target
+
+    def network(self, lower: Array, upper: Array, cost: Array) -> Network:
+        """Without the trucks and the steps."""
+        bounds = Limits.of(lower), Limits.of(upper)
+        return Network(self.tail, self.head, *bounds, cost, self.supply, self.gamma, self.target)
+
     def part(self, arcs: Array, x: Array) -> "Freight":
         """What these arcs must do while the others keep their flow in x."""
         vertices, ends = np.unique((self.tail[arcs], self.head[arcs]), return_inverse=True)
-        tail, head = ends.reshape(2, -1)
-        data = (getattr(self, item.name)[arcs] for item in fields(self)[3:])
-        return Freight(outflow(len(vertices), tail, head, x[arcs]), tail, head, *data)
+        (tail, head), target = ends.reshape(2, -1), self.target
+        if target.missing:
+            target = target.minus(target.group.dot(np.delete(self.gamma, arcs), np.delete(x, arcs)))
+        data = (getattr(self, item.name)[arcs] for item in fields(self)[4:])
+        return Freight(outflow(len(vertices), tail, head, x[arcs]), target, tail, head, *data)
 
+    @cached_property
     def tightened(self) -> "Freight":
-        """With the bounds that the balances imply."""
-        lower, upper, step, n = self.lower, self.upper, self.step, self.n
-        for _ in range(8):
-            rise = self.supply - outflow(n, self.tail, self.head, lower)
-            width = upper - lower
-            out, into = (np.bincount(end, width, n).astype(np.int64) for end in (self.tail, self.head))
-            most = np.minimum(width, np.minimum((into + rise)[self.tail], (out - rise)[self.head]))
-            least = width - np.minimum((out - rise)[self.tail], (into + rise)[self.head])
-            if (most == width).all() and (least <= 0).all():
+        """With the bounds that the balances imply. They cross only if there is no flow."""
+        lower, upper, step, tail, head = self.lower, self.upper, self.step, self.tail, self.head
+        for _ in range(_SWEEPS):
+            rise, width = self.supply - outflow(self.n, tail, head, lower), upper - lower
+            into = np.bincount(head, width, self.n).astype(np.int64) + rise
+            out = np.bincount(tail, width, self.n).astype(np.int64) - rise
+            most = np.minimum(width, np.minimum(into[tail], out[head]))
+            least = np.maximum(0, width - np.minimum(out[tail], into[head]))
+            if (width < 0).any() or ((most == width).all() and not least.any()):
                 break
-            upper, lower = lower + most // step * step, lower - np.minimum(-least // step, 0) * step
+            lower, upper = lower - -least // step * step, lower + most // step * step
         return replace(self, lower=lower, upper=upper)
 
     def model(self, constant: int) -> Model:
-        """A column for each arc's flow over its step, and then the counts."""
-        arcs, lanes = np.arange(len(self.tail)), self.counted
-        counts = len(arcs) + np.arange(len(lanes))
-        links = self.n + np.arange(len(lanes))
-        rows = Rows.of(
-            np.concatenate((self.tail, self.head, links, links)),
-            np.concatenate((arcs, arcs, lanes, counts)),
-            np.concatenate((self.step, -self.step, -self.step[lanes], np.minimum(self.load, np.maximum(self.upper, 1))[lanes])),
-            np.concatenate((self.supply, 0 * lanes)),
+        """A column for each arc's flow over its step, then one for each counted lane's spare room.
+
+        A lane's flow and room make whole trucks, and both pay their share of the fare. That needs
+        no row, so the linear program stays as small as the network.
+        """
+        arcs, lanes, load = np.arange(len(self.tail)), self.counted, self.load[self.counted]
+        each = np.arange(len(lanes))
+        rooms, ends = len(arcs) + each, np.concatenate((self.tail, self.head))
+        balance = Rows.of(
+            ends, np.tile(arcs, 2), np.concatenate((self.step, -self.step)), self.supply
         )
-        full = np.where(self.step % self.load, 0, self.step // self.load)
+        sizes = np.concatenate((self.step[lanes], np.ones(len(lanes), np.int64)))
+        forms = Rows.of(np.tile(each, 2), np.concatenate((lanes, rooms)), sizes, 0 * each)
+        rate, share, scale = rates(self.cost, self.fare, self.load)
+        box = (
+            np.concatenate((end // self.step, room, self.trucks(end)[lanes]))
+            for end, room in ((self.lower, 0 * load), (self.upper, load - 1))
+        )
         return Model(
-            np.concatenate((times(self.cost, self.step) + times(self.fare, full), self.fare[lanes])),
-            np.concatenate((self.lower // self.step, self.trucks(self.lower)[lanes])),
-            np.concatenate((self.upper // self.step, self.trucks(self.upper)[lanes])),
-            rows,
+            compact(np.concatenate((times(rate, self.step), share[lanes]))),
+            constant * scale,
+            scale,
+            Box(*box),
+            balance,
             self.n,
-            np.concatenate((np.flatnonzero(self.step > 1), counts)),
-            constant,
+            forms,
+            load,
+            np.concatenate((np.flatnonzero(self.step > 1), rooms + len(lanes))),
         )
+
+
+def rates(cost: Array, fare: Array, load: Array, finest: float = 2**30) -> tuple[Array, Array, int]:
+    """The cost of a unit in a full truck, the fare's share of it, and the scale of both.
+
+    They are rounded down if the exact scale is over `finest`.
+    """
+    scale = common_multiple(load, finest)
+    share = compact(times(fare, scale) // load)
+    return compact(times(cost, scale) + share), share, scale
+
+
+def common_multiple(divisors: Array, most: float) -> int:
+    """The least one, or `most` if that is less."""
+    multiple = 1
+    for divisor in np.unique(divisors).tolist():
+        if (multiple := math.lcm(multiple, divisor)) > most:
+            return int(most)
+    return multiple

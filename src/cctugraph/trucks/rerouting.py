@@ -12,16 +12,14 @@ import numpy as np
 from ..core.budget import Budget
 from ..core.numbers import Array
 from ..kernels.jit import kernel, lean_helper
-from ..network.digraph import group
 from .freight import Freight
-from ..rounding.tree import P
 
-_REACH = int(P("REACH",12))  # vertices that one search may settle
+_REACH = 24  # vertices that one search may settle
 _CHUNK = 50_000  # moves in one call of the kernel
 
 
 class _Roads(NamedTuple):
-    """The darts ``first[v]:first[v + 1]`` leave v, along (`way` 1) or against an `arc`."""
+    """The `Darts` and the arcs of a `Freight`."""
 
     first: Array
     to: Array
@@ -41,13 +39,9 @@ class Rerouting:
     """`potential` makes the arcs that are worth using about free, so that searches stay near."""
 
     def __init__(self, freight: Freight, potential: Array, budget: Budget) -> None:
-        tail, head, arcs = freight.tail, freight.head, len(freight.tail)
-        first, order = group(np.concatenate((tail, head)), freight.n)
+        tail, head = freight.tail, freight.head
         self._roads = _Roads(
-            first,
-            np.concatenate((head, tail))[order],
-            order % arcs,
-            np.where(order < arcs, 1, -1),
+            *freight.darts[:4],
             tail,
             head,
             freight.lower,
@@ -59,15 +53,22 @@ class Rerouting:
         )
         self._budget, self._rng = budget, np.random.default_rng(0)
         self._loads = np.maximum(freight.load, freight.step)[freight.lanes]
+        prices = self._roads.fare + np.abs(freight.cost.astype(float)) * freight.step
+        self._price = float(prices[freight.lanes].sum()) / max(len(freight.lanes), 1)
 
     def anneal(self, x: Array, moves: int, heat: float) -> Array:
-        """The best flow met while the temperature falls from `heat` to 0."""
+        """The best flow met while the temperature falls to 0, from `heat` times a truck's price."""
         x, best, above = x.copy(), x.copy(), np.zeros(1)
-        for done in range(0, moves, _CHUNK):
+        for done in range(0, moves if len(self._loads) else 0, _CHUNK):
             size = min(_CHUNK, moves - done)
             picks = self._rng.integers(0, 4 * len(x), size)
             loads = self._loads[self._rng.integers(0, len(self._loads), size)]
-            bars = heat * (1 - (done + np.arange(size)) / moves) * self._rng.exponential(size=size)
+            bars = (
+                heat
+                * self._price
+                * (1 - (done + np.arange(size)) / moves)
+                * self._rng.exponential(size=size)
+            )
             arguments = self._roads, x, best, above, picks, loads, bars, _REACH
             self._budget.spend(self._budget.run(_anneal, *arguments, work=300 * size))
         return best
@@ -120,7 +121,9 @@ def _anneal(
         work += 2
         if amount == 0 or own == np.inf:
             continue
-        start, end = (roads.head[a], roads.tail[a]) if amount > 0 else (roads.tail[a], roads.head[a])
+        start, end = (
+            (roads.head[a], roads.tail[a]) if amount > 0 else (roads.tail[a], roads.head[a])
+        )
         heap.clear()
         heap.append((own, start))
         mark[start], distance[start], left = i, own, reach

@@ -1,0 +1,149 @@
+"""Split a freight network into parts that share no cycle, and solve each on its own."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.budget import Budget
+from ..core.graphs import digraph
+from ..core.numbers import Array, compact, dot
+from ..core.result import Outcome, Status
+from ..flow.lanes.rules import Lanes
+from ..groups.congruence import common_divisor
+from ..network.digraph import group, strong_components
+from ..search.turns import Worker
+from .freight import Freight, rates
+from .neighbourhoods import improve
+from .plans import Plans
+from .tables import solve_by_tables
+
+_SHARE, _WAIT = 0.3, 3e7
+
+
+def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget) -> None:
+    """Improve on `outcome.x`, and leave the optimum there, if there is one."""
+    freight = given.tightened
+    if (freight.lower > freight.upper).any():
+        return
+    rate, _, scale = rates(freight.cost, freight.fare, freight.load)
+    status, x, potential = freight.network(freight.lower, freight.upper, rate).relax(budget)
+    if status != Status.OPTIMAL:
+        return
+    movable = _movable(freight, x)
+    steps = np.flatnonzero(freight.step > 1)
+    lanes = Lanes(steps, 0 * steps, freight.step[steps]).seen_from(x)
+    if not lanes.can_balance(freight.n, freight.tail, freight.head, movable):
+        return
+    whole = _Whole(given, x, rate, scale, potential.astype(float) / scale, outcome, budget)
+    blocks = [np.arange(len(x))] if freight.target.missing else _blocks(freight, movable)
+    try:
+        if all(whole.add(arcs, tables) for arcs in blocks):
+            whole.solve()
+    finally:
+        whole.report()
+
+
+def _movable(freight: Freight, x: Array) -> Array:
+    """The arcs that lie on a cycle along which x can change."""
+    tail, head, up, down = freight.tail, freight.head, x < freight.upper, x > freight.lower
+    ends = np.concatenate((tail[up], head[down])), np.concatenate((head[up], tail[down]))
+    component = strong_components(freight.n, *ends)
+    return (up | down) & (component[tail] == component[head])
+
+
+def _blocks(freight: Freight, movable: Array) -> list[Array]:
+    """The arcs of each 2-connected part that has a lane, smallest first."""
+    loops = movable & (freight.tail == freight.head)
+    arcs = np.flatnonzero(movable & ~loops)
+    tail, head = freight.tail[arcs], freight.head[arcs]
+    blocks: list[set[int]] = [set() for _ in range(freight.n)]
+    for k, vertices in enumerate(found := digraph(freight.n, tail, head).biconnected_components()):
+        for v in vertices:
+            blocks[v].add(k)
+    label = [min(blocks[u] & blocks[v]) for u, v in zip(tail.tolist(), head.tolist(), strict=True)]
+    start, order = group(np.array(label, np.int64), len(found))
+    parts = [*np.flatnonzero(loops)[:, None], *np.split(arcs[order], start[1:-1])]
+    is_lane = np.maximum(freight.load, freight.step) > 1
+    return sorted((part for part in parts if is_lane[part].any()), key=len)
+
+
+class _Whole:
+    """`x` is the relaxation's flow, at the costs ``rate / scale``, until a part is settled."""
+
+    def __init__(
+        self,
+        given: Freight,
+        x: Array,
+        rate: Array,
+        scale: int,
+        potential: Array,
+        outcome: Outcome,
+        budget: Budget,
+    ) -> None:
+        self._given, self._x, self._rate, self._scale = given, x, rate, scale
+        self._potential, self._outcome, self._budget = potential, outcome, budget
+        self._open: list[tuple[Array, int, Plans]] = []  # with the unit of their costs
+        self._is_complete = False
+        outcome.bound = max(-(-dot(rate, x) // scale), outcome.bound or -math.inf)
+
+    def add(self, arcs: Array, tables: bool) -> bool:
+        """False if this part has no flow."""
+        given, x, budget = self._given, self._x, self._budget
+        part = given.part(arcs, x)
+        if tables and not part.target.missing:
+            bounds = {"lower": given.tightened.lower[arcs], "upper": given.tightened.upper[arcs]}
+            decided, found = solve_by_tables(replace(part, **bounds), x[arcs], budget)
+            if decided:
+                x[arcs] = 0 if found is None else found
+                return found is not None
+        unit = common_divisor(compact(np.concatenate((part.cost, part.fare)))) or 1
+        part = replace(
+            part,
+            cost=compact(part.cost.astype(object) // unit),
+            fare=compact(part.fare.astype(object) // unit),
+        )
+        if (part.tightened.lower > part.tightened.upper).any():
+            return False
+        least = -(-dot(self._rate[arcs], x[arcs]) // (self._scale * unit))
+        ends = np.unique((given.tail[arcs], given.head[arcs]))
+        plans = Plans(part, least, self._potential[ends] / unit, budget)
+        if self._outcome.x is not None:
+            plans.offer(compact(self._outcome.x[arcs]))
+        self._open.append((arcs, unit, plans))
+        return True
+
+    def solve(self) -> None:
+        """The part that has had the least work goes next."""
+        self._is_complete, budget = True, self._budget
+        self._outcome.method = "rounding" if self._open else "tables"
+        workers = []
+        for arcs, _, plans in self._open:
+            budget.stage("plans")
+            plans.scale_slopes(self._x[arcs])
+            pair = Worker(plans.prove()), Worker(improve(plans, budget), lambda: _SHARE, _WAIT)
+            workers += [(worker, plans) for worker in pair]
+        budget.stage("rounding")
+        while workers := [pair for pair in workers if not pair[1].best.proven]:
+            worker, plans = min(workers, key=lambda pair: pair[0].charged)
+            budget.check()
+            before = budget.work
+            next(worker.steps, None)
+            worker.charged += (budget.work - before + 1) / worker.share()
+            if plans.best.proven and plans.outcome.x is None:
+                return
+
+    def report(self) -> None:
+        if not self._is_complete:
+            return
+        given, x, outcome = self._given, self._x.copy(), self._outcome
+        for arcs, _, plans in self._open:
+            x[arcs] = 0 if plans.outcome.x is None else plans.outcome.x
+        rest = x.copy()
+        for arcs, _, _ in self._open:
+            rest[arcs] = 0
+        outcome.bound = given.price(rest) + sum(
+            unit * plans.outcome.bound for _, unit, plans in self._open
+        )
+        if all(plans.outcome.x is not None for _, _, plans in self._open):
+            outcome.x = x
