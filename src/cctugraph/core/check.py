@@ -1,4 +1,8 @@
-"""The check of solutions and certificates against the caller's input. No engine uses this code."""
+"""The check of solutions and certificates against the caller's input.
+
+It shares no arithmetic with the engines. They call it only to test what HiGHS or another reading of
+a model hands them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

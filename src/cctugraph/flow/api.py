@@ -11,6 +11,7 @@ import numpy as np
 from ..core import numbers
 from ..core.budget import Budget, Progress
 from ..core.check import Trucks, package
+from ..core.digits import solve_linear
 from ..core.errors import InputError, require_method
 from ..core.graphs import CAPACITY, COST, LOWER, SUPPLY, Data, EdgeNames, Graph, GraphView, Items
 from ..core.numbers import Array
@@ -86,10 +87,17 @@ def min_cost_flow(
     network = read_network(
         view, codes, target, cost, capacity, lower, supply, demand, multiple_of, load, fare
     )
-    outcome = Outcome(method)
-    with budget.guard():
-        solve_flow(network, method, outcome, budget)
-    return package(network.model(), outcome, budget, EdgeNames(view))
+    return package(network.model(), flow_outcome(network, method, budget), budget, EdgeNames(view))
+
+
+def flow_outcome(network: Network, method: str, budget: Budget) -> Outcome:
+    def solve(cost: Array) -> Outcome:
+        outcome = Outcome(method)
+        with budget.guard():
+            solve_flow(replace(network, cost=cost), method, outcome, budget)
+        return outcome
+
+    return solve_linear(network.model(), method, solve)
 
 
 def min_cost_circulation(
