@@ -101,7 +101,8 @@ def by_row(title, field):
 
 def by_solver(title, field, **columns):
     """A row for each case, a column for each solver, and more that are functions of an `Entry`."""
-    headings = *map(named, field.solvers), "of the best peer's time", *columns
+    versus = [] if all(map(is_ours, field.solvers)) else ["of the best peer's time"]
+    headings = *map(named, field.solvers), *versus, *columns
     table(title, "instance", *(heading.replace("_", " ") for heading in headings))
     ratios = []
     for entry in field.measured("ours"):
@@ -109,7 +110,8 @@ def by_solver(title, field, **columns):
         cells = [spent(entry.runs.get(solver)) for solver in field.solvers]
         more = [column(entry) for column in columns.values()]
         over = "" if entry.ours.proved else "> "
-        row(entry.name, *cells, f"{over}{ratio[0]:.3g}" if ratio else "", *more)
+        cells += [f"{over}{ratio[0]:.3g}" if ratio else ""] * len(versus)
+        row(entry.name, *cells, *more)
         ratios += ratio
     if ratios:
         print(f"\nGeometric mean on {len(ratios)}: {geometric_mean(ratios):.3g} of the best time.")

@@ -120,7 +120,7 @@ def test_one_file_holds_numbas_internals():
     files = Path(internals.__file__).parents[1].rglob("*.py")
     inner = re.compile(r"numba\.(core|misc|np|cpython)\b|\b_nrt\b")
     found = {path.name for path in files if inner.search(path.read_text("utf-8"))}
-    assert found - {"progress.py"} == {"internals.py"}
+    assert found == {"internals.py"}
 
 
 def test_code_without_bounds_checks_does_not_stand_in_for_code_with_them(call, monkeypatch):
