@@ -119,6 +119,46 @@ def test_unlimited_lanes_that_contradict_a_congruence():
     assert_answer(min_cost_flow(graph, multiple_of=[7, 7, 5, 5, 7, 5], **given), None)
 
 
+@pytest.mark.parametrize("count", [2, 3, 20])
+@pytest.mark.parametrize("between", [1, 2])
+def test_lanes_in_series_with_coprime_loads(count, between):
+    """A ring of lanes, each followed by parallel free arcs. Every other one is turned."""
+    loads = [1_000_000_007, 1_000_000_009, 998_244_353, *[7, 11, 13] * 6][:count]
+    lanes = [(2 * i, 2 * i + 1)[:: (-1) ** i] for i in range(count)]
+    free = [(2 * i + 1, (2 * i + 2) % (2 * count)) for i in range(count)] * between
+    ways, rest = [(-1) ** i for i in range(count)], [0] * len(free)
+    result = min_cost_circulation(
+        igraph.Graph(lanes + free, directed=True),
+        cost=ways + rest,
+        lower=[1 if way > 0 else -math.inf for way in ways] + rest,
+        multiple_of=loads + [1] * len(free),
+        time_limit=20,
+    )
+    assert_answer(result, count * math.lcm(*loads))
+
+
+def test_one_lane_that_feeds_two():
+    graph, p, q = igraph.Graph([(0, 1), (1, 0), (1, 0)], directed=True), 1_000_003, 999_983
+    given = {"cost": [1, 1, 2], "lower": [1, 0, 0], "multiple_of": [p, q, 2 * q]}
+    assert_answer(min_cost_circulation(graph, **given, time_limit=20), 2 * p * q)
+
+
+@pytest.mark.parametrize("p, q", [(1_000_003, 999_983), (1_000_000_007, 1_000_000_009)])
+def test_a_dive_yields_to_the_search_over_the_group(p, q, events):
+    """Lanes in series but for a dear way round. Branching alone would climb load by load."""
+    graph = igraph.Graph([(0, 1), (1, 0), (1, 0), (0, 1)], directed=True)
+    given = {"cost": [1, 1, 3 * p * q, 3 * p * q], "lower": [1, 0, 0, 0], "time_limit": 20}
+    assert_answer(min_cost_circulation(graph, **given, multiple_of=[p, q, 1, 1]), 2 * p * q)
+    assert events["lanes as a group"] and events["lane branch"] < 10**4
+
+
+def test_the_search_refuses_to_leave_its_box(monkeypatch):
+    monkeypatch.setattr("cctugraph.flow.lanes.search.MOST_MOVES", 3)
+    graph = igraph.Graph([(0, 1), (1, 0), (1, 0)], directed=True)
+    with pytest.raises(TooLargeError, match="moved the lanes"):
+        min_cost_circulation(graph, cost=1, lower=[1, 0, 0], multiple_of=[1009, 997, 991])
+
+
 def test_wide_ranges_of_huge_moduli_heed_the_time_limit():
     given = {"modulus": [10**13 + 37, 10**13 + 51], "residue": [range(1, 5001)] * 2, "cost": 1}
     loop, gamma = igraph.Graph([(0, 0)], directed=True), [[123456789012], [987654321098]]

@@ -11,17 +11,15 @@ from cctugraph.core.budget import Budget, OutOfTime
 from cctugraph.flow import correction
 from cctugraph.flow.reduction import reduce
 from cctugraph.flow.search import (
+    accounts,
     cycle_bound,
-    knapsack,
     lattice_bound,
     levels,
     portfolio,
     walk_bound,
 )
 from cctugraph.flow.search.attainable_costs import attainable_costs
-from cctugraph.flow.search.diving import offer_dive
 from cctugraph.flow.search.packing import offer_packing
-from cctugraph.groups.congruence import Target
 from cctugraph.search import frontier
 
 import families
@@ -30,21 +28,19 @@ from oracles import (
     all_flows,
     assert_answer,
     best_flow,
-    grid,
     least,
     random_network,
     some_residues,
 )
 
-BOUNDS = {"knapsack": "knapsack_bound", "walks": "walk_bound", "slopes": "slope_bound"}
+BOUNDS = ["knapsack", "walks", "slopes"]
+ENTRIES = portfolio.BOUNDS
 
 
 def only(bound, monkeypatch):
-    for name in ["single_bound", "cycle_bound", *BOUNDS.values()]:
-        if name != BOUNDS[bound]:
-            monkeypatch.setattr(portfolio, name, lambda *_: None)
-    monkeypatch.setattr(portfolio.Account, "allowance", lambda *_: 10**9)
-    monkeypatch.setattr(portfolio, "_FIRST_GUESS", 10**5)
+    monkeypatch.setattr(portfolio, "BOUNDS", [entry for entry in ENTRIES if entry.name == bound])
+    monkeypatch.setattr(accounts._Account, "allowance", lambda *_: 10**9)
+    monkeypatch.setattr(accounts, "_FIRST_PACKING", 10**5)
     monkeypatch.setattr(frontier, "_MOST_STORED", 3000)
     monkeypatch.setattr(levels, "_FIRST_ARCS", 1)
 
@@ -75,23 +71,26 @@ def test_dropping_arcs_on_no_cheap_cycle(steps, monkeypatch):
         return found
 
     monkeypatch.setattr(cycle_bound, "_STEPS", steps)
-    monkeypatch.setattr(portfolio, "cycle_bound", lambda *_: None)
+    monkeypatch.setattr(portfolio, "BOUNDS", [e for e in ENTRIES if e.name != "cycles"])
     expected, dropped = list(map(solve, range(60))), []
-    monkeypatch.setattr(portfolio, "cycle_bound", counting)
+    counted = [e._replace(bounder=counting) if e.name == "cycles" else e for e in ENTRIES]
+    monkeypatch.setattr(portfolio, "BOUNDS", counted)
     assert list(map(solve, range(60))) == expected and sum(dropped) > 3
 
 
-def test_a_bound_that_ran_out_of_work_returns_to_the_root(monkeypatch, events):
-    def allowance(self, *_):
-        return 10**9 if self.name == "knapsack" or self.least else 1000 * (self.name == "walks")
-
-    monkeypatch.setattr(portfolio.Account, "allowance", allowance)
+@pytest.mark.parametrize("allowance", [20, 1000])
+def test_bounds_that_run_out_of_work(allowance, monkeypatch, events):
+    only("walks", monkeypatch)
+    monkeypatch.setattr(
+        portfolio, "BOUNDS", [e for e in ENTRIES if e.name in ("knapsack", "walks")]
+    )
+    monkeypatch.setattr(accounts._Account, "allowance", lambda *_: allowance)
     monkeypatch.setattr(walk_bound, "_BUCKETS", 4)
-    for seed in range(600):
+    for seed in range(200):
         graph, m = random_network(np.random.default_rng(seed), 4, 11, top_cost=20), 3 + seed % 9
         result = min_cost_flow(graph, gamma="gamma", modulus=m, residue=seed, method="search")
         assert_answer(result, best_flow(graph, m, [seed]))
-    assert events["flow retry"] > 5
+    assert events["flow branch"] > 5
 
 
 @pytest.mark.parametrize("lines, cycles", [(1, 6), (10**5, 6), (10**5, 2)])
@@ -115,13 +114,6 @@ def test_parallel_loops_with_few_different_gammas():
     loops = igraph.Graph([(0, 0)] * 4, directed=True)
     given = {"capacity": [8, 4, 5, 0], "cost": [9, 13, 11, 0], "gamma": 1}
     assert_answer(min_cost_flow(loops, **given, modulus=12, residue=8), 72)
-    for seed in range(1000):
-        rng = np.random.default_rng(seed)
-        room, cost, codes = rng.integers(3, 9, 4), rng.integers(8, 20, 4), rng.integers(1, 3, 4)
-        m, points = int(rng.integers(5, 14)), grid([0] * 4, room)
-        given = room, 0 * room, cost, codes, Target.of(m, [m - 2]), 10**4, 10**9, Budget()
-        best = least(points, points @ cost, codes, m, [m - 2])
-        assert knapsack.cheapest_amounts(*given)[0] == (best or 10**4 + 1)
 
 
 def test_two_cycles_and_a_huge_modulus():
@@ -211,34 +203,12 @@ def test_rounding_up_skips_no_optimum():
 
 
 @pytest.mark.parametrize("scale", [1, 10**30 + 57])
-@pytest.mark.parametrize("way", ["packing", "dive"])
-def test_guesses_are_solutions(way, scale):
+def test_packings_are_solutions(scale):
     optimal = 0
     for graph, best, costs in reduced_graphs(400, scale):
-        for attempt in range(3 * (way == "packing")):
+        for attempt in range(3):
             offer_packing(graph, attempt, 10**5, best, Budget())
-        if way == "dive":
-            offer_dive(graph, 10**7, best, Budget())
         if best.found:
             assert best.limit + 1 in costs
             optimal += best.limit + 1 == costs[0]
     assert optimal > 20
-
-
-@pytest.mark.parametrize("meet_from", [1, 10**9])
-def test_the_knapsack_with_one_table_or_two(meet_from, monkeypatch):
-    monkeypatch.setattr(knapsack, "_MEET_FROM", meet_from)
-    monkeypatch.setattr(knapsack, "_FIRST_RECORDS", 4)
-    for seed in range(300):
-        rng = np.random.default_rng(seed)
-        m, spare = int(rng.choice([5, 12, 97])), int(rng.choice([6, 100]))
-        room, cost, codes = rng.integers(0, 6, 4), rng.integers(0, 5, 4), rng.integers(0, m, 4)
-        back, residues = rng.integers(0, 3, 4) * (cost == 0), rng.integers(1, m, 2).tolist()
-        points, goal = grid(-back, room), Target.of(m, residues)
-        best = least(points, points @ cost, codes, m, residues)
-        paid, x, _ = knapsack.cheapest_amounts(
-            room, back, cost, codes, goal, spare, 10**9, Budget()
-        )
-        assert paid == (spare + 1 if best is None else min(best, spare + 1))
-        if paid <= spare:
-            assert x @ cost == paid and x @ codes in goal and (points == x).all(axis=1).any()

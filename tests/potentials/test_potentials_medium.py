@@ -1,5 +1,7 @@
 """Potentials that are too large to enumerate, against HiGHS and against known optima."""
 
+import math
+
 import igraph
 import numpy as np
 import pytest
@@ -111,3 +113,12 @@ def test_two_jobs_with_one_lag(m):
     graph = igraph.Graph([(0, 1)], directed=True)
     result = min_cost_potential(graph, bound=-2, cost=1, lower=0, gamma=1, modulus=m, residue=1)
     assert_answer(result, m + 1)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_jobs_that_start_together_with_coprime_periods(n):
+    periods = [1_000_000_007, 1_000_000_009, 998_244_353][:n]
+    ring = igraph.Graph.Ring(n, directed=True)
+    rules = {"gamma": np.eye(n, dtype=int), "modulus": periods, "residue": [0] * n}
+    result = min_cost_potential(ring, bound=0, cost=1, lower=1, **rules, time_limit=60)
+    assert_answer(result, n * math.prod(periods))

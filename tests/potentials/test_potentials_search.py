@@ -136,7 +136,7 @@ def early_cuts(patch):
     [
         (single, 1000, [], "quotient,gap,blocked,free stretches"),
         (single, 600, [everything_rare], "quotient,floating,blocked"),
-        (single, 400, [idle_knapsack, everything_rare], "potential contraction,middle,cheapest"),
+        (single, 400, [idle_knapsack, everything_rare], "potential contraction,cheapest"),
         (single, 200, [idle_knapsack, leaps], "leap"),
         (single, 200, [idle_knapsack, early_cuts], "layers,too many layers"),
         (several, 400, [], "quotient,blocked"),

@@ -47,7 +47,10 @@ class Forest(NamedTuple):
 
 
 def sparsest(forest: Forest, twists: list[Array], within: Group) -> Array:
-    """The one of these equivalent twists with the fewest non-zeros, unless a vote does better."""
+    """The one of these equivalent twists with the fewest non-zeros, unless a vote does better.
+
+    `flow_blocked` and `flow_bottleneck` need the vote.
+    """
     best = min(twists, key=np.count_nonzero)
     n, tail, head = len(forest.order), forest.tail, forest.head
     ends, moduli = np.concatenate((tail, head)), np.array(within.moduli)

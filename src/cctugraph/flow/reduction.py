@@ -79,9 +79,7 @@ def reduce(graph: Residual, limit: int | None = None) -> Reduced | None:
     if graph.pin:
         if not (divisor := common_divisor(sums[1])) or graph.pin.need % divisor:
             return None
-        # The cycles of a smallest solution have an order with distinct partial sums near [0, need].
-        longest = min(total(np.abs(sums[1])), graph.n * magnitude(graph.gamma))
-        reach = abs(graph.pin.need) + 2 * longest
+        reach = cycles_needed(graph.pin.need, _longest_cycle(graph, sums[1]))
     if 0 not in graph.target:
         if (residues := _twists(graph.target, sums[1:])) is None:
             return None
@@ -90,6 +88,24 @@ def reduce(graph: Residual, limit: int | None = None) -> Reduced | None:
         np.minimum(graph.values[:COST], reach, out=graph.values[:COST])
     fields = graph.n, *ends, graph.values, graph.target, graph.offset, graph.pin, graph.lift
     return Reduced(*fields, forest=forest, sums=sums, residues=residues)
+
+
+def cycles_needed(need: int, longest: int) -> int:
+    """Some cheapest circulation with gamma.x = need is a sum of at most this many cycles.
+
+    That holds if no cycle costs under 0, and none has a gamma beyond `longest` either way. Take a
+    cheapest one with the least flow, and split it into unit cycles that agree with it in sign.
+    Then any part of them fits the capacities. So no part has a gamma of 0, or the rest would do.
+    Say need > 0, and order them: take a positive one while the sum is at most 0, a negative one
+    while it is over 0, and when one kind runs out, the rest. Every partial sum then lies above
+    -longest, and is at most max(longest, need). No two are equal, or the part between has gamma 0.
+    """
+    return abs(need) + 2 * longest
+
+
+def _longest_cycle(graph: Residual, sums: Array) -> int:
+    """A simple cycle has at most n arcs. Its gamma is also a signed sum of its arcs' `sums`."""
+    return min(total(np.abs(sums)), graph.n * magnitude(graph.gamma))
 
 
 def _is_huge(target: Target) -> TypeGuard[Product]:

@@ -177,6 +177,11 @@ class Residual:
         room = np.where(way > 0, self.room[arc], self.back[arc])
         return Adjacency(start, origin[order], end[order], arc, way, self.cost[arc] * way, room)
 
+    def movable(self, component: Array | None = None) -> Array:
+        """The mask of the arcs that have room, and lie on a cycle."""
+        component = self.components() if component is None else component
+        return (component[self.tail] == component[self.head]) & (self.room + self.back > 0)
+
     def components(self) -> Array:
         """Each vertex's strong component. No arc between two of them can move."""
         along, against = self.room != 0, self.back != 0

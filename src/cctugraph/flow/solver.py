@@ -13,6 +13,7 @@ from ..network.digraph import spanning_forest
 from ..search.best import Best
 from .correction import correct
 from .labels import Forest
+from .lanes.balance import tightened
 from .lanes.rules import as_congruences, split_off_lanes
 from .lanes.search import correct_lanes
 from .problem import Network
@@ -57,6 +58,11 @@ def _correct(
         network, lanes = split_off_lanes(network)
     else:
         network, lanes = as_congruences(network), None
+    if lanes is not None and lanes.step.min() < lanes.step.max():
+        joined = tightened(_residual(network, x, potential, 1)[0], lanes.seen_from(x), budget)
+        if joined is None:
+            return
+        lanes = joined.seen_from(-x)
     if lanes is not None:
         network = lanes.rounded(network)
         if network.crossed():
@@ -91,8 +97,7 @@ def _residual(network: Network, x: Array, potential: Array, reach: int) -> tuple
 def _labels(whole: Residual) -> Certificate | None:
     """Component numbers, which hold the arcs between components, and labels for the rest."""
     component, group = whole.components(), whole.target.group
-    movable = (whole.room != 0) | (whole.back != 0)
-    inner = whole.only(np.flatnonzero(movable & (component[whole.tail] == component[whole.head])))
+    inner = whole.only(np.flatnonzero(whole.movable(component)))
     ends = inner.tail, inner.head
     forest = Forest.of(inner.n, *ends, spanning_forest(inner.n, *ends, np.arange(inner.arcs)))
     labels, sums = forest.shift(inner.widened().gamma)

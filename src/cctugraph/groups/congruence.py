@@ -28,13 +28,6 @@ class Target(ABC):
     """A subset of a `Group`, whose elements are codes. Nothing but `mask` is sized by the group."""
 
     @staticmethod
-    def read(modulus: Any, residue: Any) -> "Target":
-        """From a caller's arguments."""
-        from .allowed import read_target  # it builds on this module
-
-        return read_target(modulus, residue)
-
-    @staticmethod
     def of(modulus: int, residues: Iterable[int] | Array) -> "Residues":
         if not isinstance(residues, np.ndarray):
             if len(residues := list(residues)) == 1:

@@ -34,8 +34,8 @@ def roads_of(n: int, tail: Array, head: Array, cost: Array) -> tuple[Roads, Arra
 
 def force(
     roads: Roads, room: Array, potential: Array, dart: int, amount: int, spare: int, budget: Budget
-) -> tuple[int, int]:
-    """Send `amount` over `dart` for good. The price, or -1 if it is over `spare`; and the work.
+) -> int:
+    """Send `amount` over `dart` for good. Returns the price, or -1 if it is over `spare`.
 
     `room` and `potential` change in place, so that darts with room keep a reduced cost >= 0.
     No potential moves by more than the price.
@@ -44,7 +44,8 @@ def force(
     room[roads.mate[dart]] = 0
     work = 5 * len(room) * min(amount, len(room), 20)
     paid, work = budget.run(_return, roads, room, potential, dart, amount, spare, work=work)
-    return int(paid), int(work) // 3
+    budget.spend(work // 3)
+    return int(paid)
 
 
 @kernel

@@ -8,13 +8,14 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.errors import TooLargeError
-from ..core.numbers import NARROW, compact, dot, times, total
+from ..core.numbers import compact, dot, times, total
 from ..core.result import Certificate, Outcome, Status
 from ..cuts.engines.attempts import Attempts
 from ..cuts.engines.levels import Levels
 from ..cuts.engines.solver import solve_graphs
 from ..groups.congruence import common_divisor
 from ..search.best import Best
+from ..search.turns import Worker, take_turns
 from .differences import Differences, Moves
 from .drift import anchored
 from .layers import TooManyLayers, layered_graphs, single_layer
@@ -76,25 +77,27 @@ def _correct(moves: Moves, method: str, best: Best, outcome: Outcome, budget: Bu
             )
         return
     budget.stage("search")
-    search, lead = Search(moves, best, budget), -_HEAD_START - _ARC_START * len(moves.tail)
-    short = moves.target.reach <= _SHORT_REACH
-    dart = 1 + len(moves.target.group.moduli)  # the cuts count darts, which take this many steps
-    for work in search:
-        budget.check()
-        lead += work
-        while lead > 0 and not best.proven:
-            share = 1 if short or best.bound > search.bound else _SMALL_SHARE
-            lead -= next(cuts, NARROW) * share * dart
-        if best.proven:
-            return
+    search, short = Search(moves, best, budget), moves.target.reach <= _SHORT_REACH
+    dart = 1 + len(moves.target.group.moduli)  # the cuts spend 1 for a dart, which takes this long
+
+    def share() -> float:
+        return 1 / (dart if short or best.bound > search.bound else dart * _SMALL_SHARE)
+
+    later = Worker(cuts, share, _HEAD_START + _ARC_START * len(moves.tail))
+    take_turns([Worker(iter(search)), later], best, budget)
 
 
 def _step(moves: Moves) -> int:
     return int(moves.price[moves.price > 0].min()) if moves.price.any() else 1
 
 
-def _cuts(moves: Moves, method: str, best: Best, outcome: Outcome, budget: Budget) -> Iterator[int]:
-    """Yields its work. It ends when `best` is proven, or when the layers become too many."""
+def _cuts(
+    moves: Moves, method: str, best: Best, outcome: Outcome, budget: Budget
+) -> Iterator[object]:
+    """It ends when `best` is proven, or when the layers become too many.
+
+    It is the guarantee of "auto", and quicker on short moves with many ties: parts.timetable.
+    """
     needed = method == "enumeration" or (method == "auto" and moves.target.reach <= _SHORT_REACH)
     graphs = partial(layered_graphs, moves, needed=needed, budget=budget)
     try:

@@ -81,5 +81,5 @@ def explore(root: Node, best: Best) -> Iterator[None]:
     """Yields after each step, until `best` is proven. Of equal children, the last is next."""
     frontier = Frontier([root])
     for node in frontier.nodes(best):
-        frontier.push(sorted(node.step()[::-1], key=lambda child: child.bound))
+        frontier.push(sorted(node.step(), key=lambda child: -child.bound)[::-1])
         yield

@@ -123,8 +123,7 @@ def _circulation(
         return None
     tail, head, upper = view.tail[arcs], view.head[arcs], upper.take(arcs)
     short, target = compact(length[arcs] // unit), target // unit
-    # Order the cycles of a smallest solution so that the partial sums stay near [0, target].
-    # They are distinct, which bounds the number of cycles.
+    # A smallest solution has `target + stray` cycles at most: see `reduction.cycles_needed`.
     stray = 2 * view.n * magnitude(short)
     enough = target + (stray if (short < 0).any() else 0)
     capacity = upper.clip(enough, 1)

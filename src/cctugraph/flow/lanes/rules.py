@@ -1,6 +1,5 @@
 """Congruences on single arcs. They stay outside the group, which they would make huge."""
 
-import itertools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import TooLargeError
-from ...core.numbers import Array, Limits, compact, fit, from_ints, magnitude, modulo
+from ...core.numbers import Array, Limits, compact, fit, from_ints, magnitude
+from ...groups.clock import watched
 from ...groups.congruence import Residues, Target, first_within
 from ...groups.products import Product, listed, product_of
-from ...network.balance import outflow
-from ...network.digraph import components
 from ..problem import Network
 
-_MOST_BRANCHINGS = 2**32  # on one path of a search that ends in any lifetime
+MOST_MOVES = 2**32  # on one path of the search, which would take days to get there
 FEW_LANES = 16  # up to here, the search over the whole group takes turns with branching
 _MOST_ORDER = 10**7
 
@@ -42,17 +40,23 @@ class Lanes(NamedTuple):
         return replace(network, lower=limits[0], upper=limits[1])
 
     def reach(self, target: Target) -> int:
-        """No arc needs to move further from the relaxation's flow.
+        """A box around the relaxation's flow that the search may keep to.
 
-        That is the bound of van Emde Boas and Kruyswijk on zero-sum free sequences in the whole
-        group; or, for many lanes, more than branching can move an arc.
+        Some optimum is a sum of cycles of which no part is 0 in the group of all rules, and van
+        Emde Boas and Kruyswijk bound their number. Many coprime loads make that too large for
+        int64, so then the box is one that the search cannot touch. Each move of a lane, and each
+        correction of the congruences, changes no arc by more than ``stride``; and the search
+        refuses a path of `MOST_MOVES` moves. So each of its nodes is the same as without the box.
         """
         steps = self.step.tolist()
-        exponent = math.lcm(target.group.exponent, *set(steps))
+        exponent = target.group.exponent
+        for step in watched(set(steps), 100):
+            exponent = math.lcm(exponent, step)
         digits = sum(step.bit_length() for step in [target.group.order, *steps])
         if len(steps) <= FEW_LANES:
             return exponent * (1 + digits)
-        return min(exponent * (1 + digits), _MOST_BRANCHINGS * max(steps) * (1 + target.reach))
+        stride = max(steps) * (1 + target.reach)
+        return min(exponent * (1 + digits), (MOST_MOVES + 1) * stride)
 
     def joined(self, target: Target, arcs: int) -> tuple[Target, list[Array]]:
         """The target with a last digit for each lane, and the gamma of those digits."""
@@ -61,23 +65,6 @@ class Lanes(NamedTuple):
             both = listed(both.group, target)  # the new digits are 0, so the codes stay
         shift = both.group.code([0] * len(target.group.moduli) + (-self.phase).tolist())
         return both.minus(shift), [(np.arange(arcs) == arc).astype(np.int64) for arc in self.arcs]
-
-    def can_balance(self, n: int, tail: Array, head: Array, movable: Array) -> bool:
-        """Whether some circulation on the movable arcs obeys the lanes, were there no bounds.
-
-        For each prime power, the lanes whose step it divides must balance across every cut that
-        has no other arc.
-        """
-        if self.phase[~movable[self.arcs]].any():
-            return False
-        for power in _coprime_powers(set(self.step.tolist())):
-            free, held = movable.copy(), self.step % power == 0
-            free[self.arcs[held]] = False
-            part, arcs = components(n, tail[free], head[free]), self.arcs[held]
-            balance = outflow(n, part[tail[arcs]], part[head[arcs]], self.phase[held])
-            if modulo(balance, power).any():
-                return False
-        return True
 
 
 def split_off_lanes(network: Network) -> tuple[Network, Lanes | None]:
@@ -135,18 +122,3 @@ def as_congruences(network: Network) -> Network:
     target, rows = Lanes(arcs, 0 * arcs, network.multiple_of[arcs]).joined(given, len(network.tail))
     gamma = target.group.encode(given.group.decode(network.gamma) + rows)
     return replace(network, gamma=gamma, target=target, multiple_of=None)
-
-
-def _coprime_powers(values: set[int]) -> list[int]:
-    """The powers that divide some value, of coprime numbers that make up all values."""
-    base = values - {1}
-    while pair := next((p for p in itertools.combinations(base, 2) if math.gcd(*p) > 1), None):
-        common = math.gcd(*pair)
-        base = (base - set(pair) | {common, pair[0] // common, pair[1] // common}) - {1}
-    powers = []
-    for number in base:
-        power = number
-        while any(value % power == 0 for value in values):
-            powers.append(power)
-            power *= number
-    return powers

@@ -4,31 +4,34 @@ Every node is a flow, mended from its parent's by shortest paths on one fixed gr
 congruences come in where the lanes are right: their optimum is a bound, and a place to branch.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.budget import Budget
+from ...core.errors import TooLargeError
 from ...core.numbers import NARROW, Array, compact, fit, magnitude, times, total
 from ...core.result import Outcome
 from ...groups.congruence import Residues, common_divisor
 from ...groups.products import Product
 from ...network.detours import force, roads_of
 from ...search.best import Best
-from ...search.frontier import Node, explore
+from ...search.frontier import Frontier
+from ...search.pseudo_costs import PseudoCosts
+from ...search.turns import Sideline, Worker, take_turns
 from ..correction import correct
 from ..residual import COST, Residual
 from ..search.tree import Search
-from .rules import FEW_LANES, Lanes
+from .balance import rule_out
+from .rules import FEW_LANES, MOST_MOVES, Lanes
 
-_HEAD_START = 200  # nodes
-_NODE_WORK = 20_000  # in steps of about 10 ns
+_HEAD_START = 200  # nodes, before the search over the whole group joins in
+_NODE_WORK = 20_000
 _MOST_LISTED = 10**4
 _ROUND_FROM = 6  # lanes
-_TRUSTED = 2  # trials of a lane before its pseudo-costs stand in for one
+_DIVE = 50  # nodes that a dive may take, and four more for each lane
 _MOST_TRIALS = 8  # at one node
 
 
@@ -39,46 +42,35 @@ class _Flow(NamedTuple):
     potential: Array
     top: Array
     cost: int
+    moves: int = 0  # from the root
 
 
-@dataclass
-class _PseudoCosts:
-    """For each way and lane: the mean price of a unit, where it had to move."""
+class _Node(NamedTuple):
+    """Its flow keeps only the rooms that have `changed` from the root's."""
 
-    sums: Array
-    counts: Array
-
-    def enter(self, way: int, lane: int, price: float) -> None:
-        self.sums[way, lane] += price
-        self.counts[way, lane] += 1
-
-    def ranked(self, lanes: Array, amounts: Array) -> tuple[Array, Array]:
-        """The positions by falling promise, and the promises."""
-        mean = (self.sums.sum() + 1) / (self.counts.sum() + 1)
-        counts = self.counts[:, lanes]
-        prices = np.where(counts > 0, self.sums[:, lanes] / np.maximum(counts, 1), mean)
-        scores = (prices * _floats(amounts) + 0.1).prod(axis=0)
-        return np.argsort(-scores, kind="stable"), scores
+    bound: int
+    size: int
+    flow: _Flow
+    changed: Array
 
 
 def correct_lanes(root: Residual, lanes: Lanes, method: str, best: Best, budget: Budget) -> None:
     """Leaves `best` proven. The lanes' bounds are allowed amounts, or out of reach."""
     budget.stage("search")
-    search, whole = (
-        _Search(root, lanes, method, best, budget),
-        _over_the_group(root, lanes, best, budget),
-    )
-    work = 0.0
-    for _ in explore(Node(0, 0, search.start), best):
-        budget.check()
-        while (
-            work < (search.nodes - _HEAD_START) * (_NODE_WORK + 10 * root.arcs) and not best.proven
-        ):
-            work = next(whole, math.inf)
+    branching, later = _Search(root, lanes, method, best, budget), _HEAD_START * _node_work(root)
+    whole = Worker(_over_the_group(root, lanes, best, budget), charged=later)
+    take_turns([Worker(branching.steps()), whole], best, budget)
 
 
-def _over_the_group(root: Residual, lanes: Lanes, best: Best, budget: Budget) -> Iterator[float]:
-    """Each lane as one more congruence, to see what they rule out together. Yields its work."""
+def _node_work(root: Residual) -> int:
+    return _NODE_WORK + 10 * root.arcs
+
+
+def _over_the_group(root: Residual, lanes: Lanes, best: Best, budget: Budget) -> Iterator[None]:
+    """Each lane as one more congruence, to see what they rule out together.
+
+    It ends the climb of a few unlimited lanes whose loads seldom meet.
+    """
     if len(lanes.arcs) <= FEW_LANES and (
         isinstance(root.target, Product | Residues) or root.target.size <= _MOST_LISTED
     ):
@@ -102,21 +94,43 @@ class _Search:
         self.ways = self.dart[:, lanes.arcs]  # the darts up and down of each lane
         self.first = np.empty_like(self.roads.cost)
         self.first[self.dart] = values[:COST]
-        self.pseudo = _PseudoCosts(*np.zeros((2, 2, len(lanes.arcs))))
-        self.scale = 1 << max(0, self.longest.bit_length() - 200)  # keeps prices within floats
-        self.dive_due = self.rounding_due = self.nodes = 0
+        self.pseudo = PseudoCosts(len(lanes.arcs))
 
-    def start(self) -> list[Node]:
-        root = self.root
-        component = root.components()
-        self.movable = (component[root.tail] == component[root.head]) & (root.room + root.back > 0)
-        if not self.lanes.can_balance(root.n, root.tail, root.head, self.movable):
-            return []
+    def steps(self) -> Iterator[None]:
+        """Yields after each node. At times it dives: it follows the cheaper side to a solution."""
+        root, best, count = self.root, self.best, len(self.lanes.arcs)
         potential = np.zeros(root.n, self.first.dtype)
-        return self._work_on(_Flow(self.first, potential, self.first[self.ways[0]], 0), 0)
+        frontier = Frontier(
+            [self._node(_Flow(self.first, potential, self.first[self.ways[0]], 0), 0)]
+        )
+        balancing, sideline = rule_out(root, self.lanes, best, self.budget), Sideline(self.budget)
+        dive_due = rounding_due = 0
+        for nodes, node in enumerate(frontier.nodes(best)):
+            if sideline.is_due:
+                with sideline.turn(pause=4):
+                    next(balancing)
+                if best.proven:
+                    return
+            self.budget.spend(_node_work(root))
+            flow = node.flow._replace(room=self.first.astype(node.flow.room.dtype))
+            flow.room[node.changed] = node.flow.room
+            if nodes >= rounding_due and count >= _ROUND_FROM and not frontier.depth:
+                rounding_due = nodes + nodes // 20 + count
+                self._round(flow)
+            children, bound = self._branch(flow, node.bound)
+            children.sort(key=lambda child: child.cost)
+            dive = nodes >= dive_due or len(children) == 1
+            dive = dive and bool(children) and frontier.depth < _DIVE + 4 * count
+            if nodes >= dive_due and not dive:
+                dive_due = (4 if best.found else 2) * (nodes + 1)
+            frontier.push([self._node(child, bound) for child in children], dive)
+            yield
 
     def _round(self, flow: _Flow) -> None:
-        """Look for a solution: hold each lane in turn at its nearer amount, or else the other."""
+        """Look for a solution: hold each lane in turn at its nearer amount, or else the other.
+
+        groups.lanes needs it, from about 8 lanes.
+        """
         for _ in self.lanes.arcs:
             over = (flow.top - flow.room[self.ways[0]] - self.lanes.phase) % self.lanes.step
             if not len(wrong := np.flatnonzero(over)):
@@ -133,41 +147,13 @@ class _Search:
             flow.room[self.ways[:, lane]] = 0
         self._complete(flow, flow.top - flow.room[self.ways[0]], 0)
 
-    def _node(self, flow: _Flow, bound: int) -> Node:
-        """It keeps only the rooms that differ from the root's."""
+    def _node(self, flow: _Flow, bound: int) -> _Node:
         changed = np.flatnonzero(flow.room != self.first)
-        bound, flow = max(bound, flow.cost), flow._replace(room=flow.room[changed])
-
-        def step() -> list[Node]:
-            room = self.first.astype(flow.room.dtype)
-            room[changed] = flow.room
-            return self._work_on(flow._replace(room=room), bound)
-
-        return Node(bound, 2 * len(changed) + len(flow.potential) + len(flow.top) + 100, step)
-
-    def _work_on(self, flow: _Flow, bound: int) -> list[Node]:
-        """Branch. At times, follow the cheaper side down to a solution."""
-        if self.nodes >= self.rounding_due and len(self.lanes.arcs) >= _ROUND_FROM:
-            self.rounding_due = self.nodes + self.nodes // 20 + len(self.lanes.arcs)
-            self._round(flow)
-        nodes, dive = [], self.nodes >= self.dive_due
-        while True:
-            self.nodes += 1
-            self.budget.spend(_NODE_WORK + 10 * self.root.arcs)
-            children, bound = self._branch(flow, bound)
-            children.sort(key=lambda child: child.cost)
-            following = children.pop(0) if children and (dive or len(children) == 1) else None
-            nodes += [self._node(child, bound) for child in children]
-            if following is None:
-                break
-            flow = following
-        if dive:
-            self.dive_due = (4 if self.best.found else 2) * self.nodes
-        return nodes
+        size = 2 * len(changed) + len(flow.potential) + len(flow.top) + 100
+        return _Node(max(bound, flow.cost), size, flow._replace(room=flow.room[changed]), changed)
 
     def _branch(self, flow: _Flow, bound: int) -> tuple[list[_Flow], int]:
         """The children that can still beat the incumbent, and a bound on both."""
-        self.budget.check()
         if max(bound, flow.cost) > self.best.limit:
             return [], bound
         amount, step = flow.top - flow.room[self.ways[0]], self.lanes.step
@@ -176,24 +162,23 @@ class _Search:
             return self._complete(flow, amount, bound)
         self.budget.events["lane branch"] += 1
         gaps = np.stack((step[wrong] - over[wrong], over[wrong]))
-        order, scores = self.pseudo.ranked(wrong, gaps)
-        trusted = self.pseudo.counts[:, wrong].min(axis=0) >= _TRUSTED
         chosen, top = [], -1.0
-        for i in [*order[~trusted[order]][:_MOST_TRIALS], *order[trusted[order]][:1]]:
-            if trusted[i] and scores[i] <= top:
+        for i, promise in self.pseudo.shortlist(wrong, gaps, _MOST_TRIALS):
+            if promise <= top:
                 break
             lane = int(wrong[i])
             pair = [self._moved(flow, lane, way, int(gaps[way, i])) for way in (0, 1)]
             if len(children := [child for child in pair if child is not None]) < 2:
                 return children, bound
             bound = max(bound, min(child.cost for child in children))
-            up, down = ((child.cost - flow.cost) / self.scale + 0.1 for child in children)
-            if up * down > top:
-                chosen, top = children, up * down
+            if (score := self.pseudo.score(*(child.cost - flow.cost for child in children))) > top:
+                chosen, top = children, score
         return chosen, bound
 
     def _moved(self, flow: _Flow, lane: int, way: int, amount: int) -> _Flow | None:
         """With the lane at least `amount` further up (way 0) or down (1), which may be <= 0."""
+        if flow.moves >= MOST_MOVES:
+            raise TooLargeError(f"the search has moved the lanes {MOST_MOVES:,} times in a row")
         dart, spare = int(self.ways[way, lane]), self.best.limit - flow.cost
         if amount > flow.room[dart] or spare < 0:
             return None
@@ -205,12 +190,12 @@ class _Search:
             room[self.ways[1 - way, lane]] = min(room[self.ways[1 - way, lane]], -amount)
         else:
             roads = self.roads._replace(cost=self.roads.cost.astype(room.dtype, copy=False))
-            paid = force(roads, room, potential, dart, amount, spare, self.budget)[0]
+            paid = force(roads, room, potential, dart, amount, spare, self.budget)
             seen = paid if paid >= 0 else min(spare + 1, 2 * flow.cost + self.longest)
-            self.pseudo.enter(way, lane, seen / (amount * self.scale))
+            self.pseudo.enter(way, lane, seen, amount)
             flowing += -amount if way else amount
         top[lane] = flowing + room[self.ways[0, lane]]
-        return _Flow(room, potential, top, flow.cost + paid) if paid >= 0 else None
+        return _Flow(room, potential, top, flow.cost + paid, flow.moves + 1) if paid >= 0 else None
 
     def _complete(self, flow: _Flow, amount: Array, bound: int) -> tuple[list[_Flow], int]:
         """The lanes are right. See to the other congruences."""
@@ -221,7 +206,7 @@ class _Search:
         cost = root.cost + flow.potential[root.tail] - flow.potential[root.head]
         graph = root.moved(compact(x), room, back, cost)
         if graph.solved:
-            self._offer(graph, 0 * x)
+            graph.offer(0 * x, self.best)
             return [], bound
         if not self.best.found:  # some solution first: hold the lanes
             held = graph.values.copy()
@@ -254,17 +239,5 @@ class _Search:
         finally:
             change = None if outcome.x is None else times(outcome.x, load)
             if change is not None and not (change[self.lanes.arcs] % self.lanes.step).any():
-                self._offer(graph, change)
+                graph.offer(change, self.best)
         return None if change is None else (change, best.limit + 1)
-
-    def _offer(self, graph: Residual, x: Array) -> None:
-        """A new incumbent rules out the dearer arcs, and the rest may then fail to balance."""
-        root, best = self.root, self.best
-        graph.offer(x, best)
-        affordable = self.movable & (np.abs(root.cost) <= best.limit)
-        if not self.lanes.can_balance(root.n, root.tail, root.head, affordable):
-            best.raise_bound(best.limit + 1)
-
-
-def _floats(values: Array) -> Array:
-    return (np.minimum(values, 2**200) if values.dtype.hasobject else values).astype(float)

@@ -24,28 +24,29 @@ def search_matching(
 ) -> Attempt:
     """`x` is 1 on the matched edges."""
     if (x := perfect_matching(n, tail, head, budget)) is None:
-        return Attempt(True, None, 0)
+        return Attempt(True)
     cover = np.concatenate((tail, head)), np.concatenate((head, tail)) + n
     proper = np.tile(tail != head, 2)
     colour = components(2 * n, cover[0][proper], cover[1][proper])
     if (colour[:n] != colour[n:]).all():
         return _across(colour[:n] < colour[n:], tail, head, length, x, need, allowance, budget)[0]
-    work, share = 0, _ROUND_WORK + 1000 * len(tail)
+    end, share = budget.work + allowance, _ROUND_WORK + 1000 * len(tail)
     for turn in range(_MOST_BIPARTITIONS):
         if turn == 3:
             lengths, matched = (np.tile(values, 2)[proper] for values in (length, x))
             ends, side = (cover[0][proper], cover[1][proper]), np.arange(2 * n) < n
             twice = _across(side, *ends, lengths, matched, 2 * need, share, budget)[0]
             if twice.decided and twice.x is None:
-                return Attempt(True, None, work)
+                return Attempt(True)
         side, matched = np.zeros(n, bool), np.flatnonzero(x)
         side[np.where(budget.rng.random(len(matched)) < 0.5, tail[matched], head[matched])] = True
         attempt, x = _across(side, tail, head, length, x, need, share, budget)
         if attempt.x is not None:
             return attempt
-        if (work := work + attempt.work + 100 * len(tail)) > allowance:
+        budget.spend(100 * len(tail))
+        if budget.work > end:
             break
-    return Attempt(False, None, work)
+    return Attempt(False)
 
 
 def _across(
@@ -75,6 +76,6 @@ def _across(
     longest = network_simplex(origin, end, Limits.of(room), -gain, np.zeros(n, np.int64), budget)
     nearer = switched(part_of(origin, end, longest.values, gain, abs(need), budget)[0])
     if dot(gain, longest.values) < abs(need):
-        return Attempt(True, None, 0), nearer
+        return Attempt(True), nearer
     found = search_equation(n, origin, end, room, gain, abs(need), allowance, budget)
     return found._replace(x=None if found.x is None else switched(found.x)), nearer

@@ -2,6 +2,7 @@
 
 The pairs (cost, gamma.x) of all circulations form a lattice. Where gamma follows the cost, or all
 cycles have an even cost, most costs never come with an allowed residue, so bounds round up.
+hard.hop_count needs that.
 """
 
 import math

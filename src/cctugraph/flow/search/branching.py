@@ -27,19 +27,20 @@ class Split(NamedTuple):
         values[ROOM if self.way > 0 else BACK, self.arc] = self.amount - 1
         return self.graph.holding(values)
 
-    def above(self, limit: int, budget: Budget) -> tuple[Residual | None, int]:
-        """Seen from its cheapest flow, or None if that costs over `limit`; and the work."""
+    def above(self, limit: int, budget: Budget) -> Residual | None:
+        """Seen from its cheapest flow, or None if that costs over `limit`."""
         spare = self.graph.spare(limit)
         graph = self.graph.widened(spare)
         roads, dart = roads_of(graph.n, graph.tail, graph.head, graph.cost)
         room, potential = np.empty_like(roads.cost), np.zeros(graph.n, roads.cost.dtype)
         room[dart] = graph.values[:COST]
         forced = int(dart[int(self.way < 0), self.arc])
-        paid, work = force(roads, room, potential, forced, self.amount, spare, budget)
+        budget.spend(12_000 + 5 * graph.arcs)
+        paid = force(roads, room, potential, forced, self.amount, spare, budget)
         if paid < 0:
-            return None, work
+            return None
         room, back = room[dart]
         x = graph.room - room
         x[self.arc] = self.way * self.amount
         cost = graph.cost + potential[graph.tail] - potential[graph.head]
-        return graph.moved(x, room, back, cost), work
+        return graph.moved(x, room, back, cost)

@@ -27,16 +27,17 @@ def cycle_bound(graph: Reduced, limit: int, allowance: int, budget: Budget) -> B
     steps, cost = spare // unit + 1, np.minimum(graph.cost[arc] // unit, _STEPS).astype(np.int64)
     part = strong_components(graph.n, origin[cost == 0], end[cost == 0])
     parts, between = int(part.max()) + 1, np.flatnonzero(part[origin] != part[end])
-    work = 10_000 + 5 * len(arc)
+    budget.spend(work := 10_000 + 5 * len(arc))
     filtering = (parts // (64 * _WORDS) + 1) * steps * (len(between) + parts)
     if len(between) < (1 - _WORTHWHILE) * graph.arcs or work + filtering > allowance:
-        return Bound(graph.bound(0, limit), work)
+        return Bound(graph.bound(0, limit))
     start, order = group(part[origin[between]], parts)
     between = between[order]
     far = budget.run(_too_far, start, part[end[between]], cost[between], steps, work=filtering)
+    budget.spend(filtering)
     kept = np.delete(np.arange(graph.arcs), arc[between[far]])
     smaller = graph.only(kept) if len(kept) <= _WORTHWHILE * graph.arcs else None
-    return Bound(graph.bound(0, limit), work + filtering, smaller=smaller)
+    return Bound(graph.bound(0, limit), smaller=smaller)
 
 
 @kernel

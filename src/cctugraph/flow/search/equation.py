@@ -17,8 +17,7 @@ class Attempt(NamedTuple):
     """If it is `decided` without an `x`, there is no solution."""
 
     decided: bool
-    x: Array | None
-    work: int
+    x: Array | None = None
 
 
 def search_equation(
@@ -37,7 +36,8 @@ def search_equation(
     outcome = Outcome("search")
     best = Best(outcome, 0, solution=compact)
     search = Search(Residual(n, tail, head, values, never_wraps, pin=Pin(need, 0, 1)), best, budget)
-    for work in search:
-        if work > allowance:
+    end = budget.work + allowance
+    for _ in search:
+        if budget.work > end:
             break
-    return Attempt(best.proven, outcome.x, search.work)
+    return Attempt(best.proven, outcome.x)

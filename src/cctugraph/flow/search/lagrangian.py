@@ -40,10 +40,14 @@ class Vertex(NamedTuple):
 
 
 class Lagrangian:
-    """Every solve starts from the last one's tree, and the first from the graph's forest."""
+    """Every solve starts from the last one's tree, and the first from the graph's forest.
 
-    def __init__(self, graph: Reduced, cost: Array, allowance: int, budget: Budget) -> None:
-        self.graph, self.cost, self.allowance, self.budget = graph, cost, allowance, budget
+    It raises `OutOfWork` when the budget's work reaches `end`.
+    """
+
+    def __init__(self, graph: Reduced, cost: Array, end: int, budget: Budget) -> None:
+        self.graph, self.cost, self.end, self.budget = graph, cost, end, budget
+        budget.spend(5000)
         order, above, tail, head = graph.forest
         # An arc of the forest may start between its bounds. Any other needs a twin to go back.
         inside = above[above >= 0]
@@ -57,10 +61,6 @@ class Lagrangian:
             outflow(graph.n, tail, head, self._shift),
         )
         self._simplex.start_from(order, above)
-
-    @property
-    def work(self) -> int:
-        return self._simplex.work + 5000
 
     def solve(self, gain: Array, need: int, most: int | None) -> Vertex | None:
         """None if that costs over `most`. The zero circulation must be cheapest at some price."""
@@ -92,7 +92,9 @@ class Lagrangian:
     def _cheapest(self, cost: Array, gain: Array) -> tuple[Point, Array]:
         twins, arcs = self._twins, self.graph.arcs
         both = np.concatenate((cost, -cost[twins]))
-        found = self._simplex.solve(both, self.budget, self.allowance - self.work)
+        before = self._simplex.work
+        found = self._simplex.solve(both, self.budget, before + self.end - self.budget.work)
+        self.budget.spend(self._simplex.work - before)
         if found.status == Status.LIMIT:
             raise OutOfWork
         x = found.values[:arcs] - self._shift

@@ -57,15 +57,15 @@ def lattice_bound(graph: Reduced, limit: int, allowance: int, budget: Budget) ->
         cycles = np.eye(len(arcs), dtype=np.int64)
     box = _Box(*graph.values[:GAMMA, arcs].astype(object))
     lattice = _solutions(cycles.astype(object), box.cost, codes[closing].tolist(), goal)
-    cost, point, work = _cheapest(box, *lattice, graph.spare(limit), allowance, budget)
+    cost, point = _cheapest(box, *lattice, graph.spare(limit), allowance, budget)
     bound = None if cost is None else graph.bound(cost, limit)
     if point is None:
-        return Bound(bound, work)
+        return Bound(bound)
     x = np.zeros(graph.arcs, object)
     x[arcs] = point[:-1]
     dearest = int(closing[np.argmax((x * (graph.cost + 1))[closing] ** 2)])
     split = Split.halving(graph, dearest, x[dearest])
-    return Bound(bound, work, [forest.close(compact(x))], [split])
+    return Bound(bound, [forest.close(compact(x))], split)
 
 
 def _solutions(cycles: Array, cost: Array, codes: list[int], goal: Target) -> tuple[Array, Array]:
@@ -84,21 +84,21 @@ def _solutions(cycles: Array, cost: Array, codes: list[int], goal: Target) -> tu
 
 def _cheapest(
     box: _Box, basis: Array, starts: Array, most: int, allowance: int, budget: Budget
-) -> tuple[int | None, Array | None, int]:
-    """The cost, or None if the work ran out; the best point; the work.
+) -> tuple[int | None, Array | None]:
+    """The cost, or None if the work ran out; and the best point.
 
     It tries rising costs, so that the box holds few points.
     """
-    least = trial = work = 0
+    least, trial, end = 0, 0, budget.work + allowance
     point, line_work = None, _ENTRY_WORK * basis.shape[1]
     while least <= most:
         budget.check()
-        if work > allowance:
-            return None, point, work
+        if budget.work > end:
+            return None, point
         trial = min(max(trial, least), most)
-        lines = min(_MOST_LINES, _FEW_LINES + (allowance - work) // (2 * line_work))
+        lines = min(_MOST_LINES, _FEW_LINES + (end - budget.work) // (2 * line_work))
         basis, found = _list(box, basis, starts, trial, lines, budget)
-        work += 10_000 * len(basis) + found.lines * line_work
+        budget.spend(10_000 * len(basis) + found.lines * line_work)
         if found.point is not None:
             point, most = found.point, found.point[-1] - 1
         if found.complete:
@@ -107,8 +107,8 @@ def _cheapest(
         elif found.point is not None or trial > least:
             trial = (least + min(trial, most)) // 2
         else:
-            return None, point, work
-    return least, point, work
+            return None, point
+    return least, point
 
 
 def _list(

@@ -1,6 +1,7 @@
 """Solutions from a packing: cycles that fit the capacities together, so that any choice does.
 
 The best choice is a knapsack. This finds exact sums of many cycles, which branching reaches late.
+The public transport_400x300.min needs it, with the cost as gamma.
 """
 
 import heapq
@@ -9,17 +10,17 @@ import numpy as np
 
 from ...core.budget import Budget
 from ...core.numbers import Array, fit, sum_by
+from ...groups.knapsack import Steps, pack
 from ...kernels.jit import kernel
 from ...search.best import Best
 from ..reduction import Reduced
 from ..residual import Adjacency
-from .knapsack import cheapest_amounts
 
 _MOST_COPIES = 2**20
 
 
-def offer_packing(graph: Reduced, attempt: int, allowance: int, best: Best, budget: Budget) -> int:
-    """Pack cycles in an order that depends on `attempt`. Returns the work."""
+def offer_packing(graph: Reduced, attempt: int, allowance: int, best: Best, budget: Budget) -> None:
+    """Pack cycles in an order that depends on `attempt`."""
     (twist, goal), darts = graph.twists, graph.adjacency
     spare, rng = graph.spare(best.limit), np.random.default_rng(attempt)
     sources = rng.permutation(np.flatnonzero(twist[darts.arc]))
@@ -33,13 +34,11 @@ def offer_packing(graph: Reduced, attempt: int, allowance: int, best: Best, budg
     price = sum_by(cycle, darts.cost[used], count)
     codes = goal.group.sum_by(cycle, goal.group.times(twist[arc], way), count)
     enough = max(0, min(spare, graph.spare(best.bound)))
-    paid, amounts, more = cheapest_amounts(
-        copies, 0 * copies, price, codes, goal, spare, 2 * allowance, budget, enough
-    )
-    if paid is not None and paid <= spare:
+    budget.spend(work + 45_000 + 20 * len(room))
+    amounts = pack(Steps(codes, price, copies), goal, spare, 2 * allowance, budget, enough).amounts
+    if amounts is not None:
         (amounts,) = fit(0, amounts)
         graph.offer(sum_by(arc, amounts[cycle] * way, graph.arcs), best)
-    return int(work) + more + 20_000 + 20 * len(room)
 
 
 @kernel

@@ -10,16 +10,17 @@ from .branching import Split
 
 def single_bound(graph: Reduced, limit: int, allowance: int, budget: Budget) -> Bound | None:
     codes, goal = graph.twists
-    if np.count_nonzero(codes) != 1:
-        if graph.pin or np.count_nonzero(graph.gamma.any(axis=0)) != 1:
+    if graph.partial or np.count_nonzero(codes) != 1:  # then all congruences may still share an arc
+        forms = () if graph.pin else (graph.sums[1:], graph.gamma)
+        alone = [rows for rows in forms if np.count_nonzero(rows.any(axis=0)) == 1]
+        if alone:
+            codes, goal = graph.target.group.encode(alone[0]), graph.target
+        if np.count_nonzero(codes) != 1:
             return None
-        codes, goal = graph.target.group.encode(graph.gamma), graph.target
-    arc, cases, work = int(np.flatnonzero(codes)[0]), [], 0
+    arc, cases = int(np.flatnonzero(codes)[0]), []
     for way, room in ((1, graph.room[arc]), (-1, graph.back[arc])):
         amount = goal.first_multiple(goal.group.plus(0, codes[arc], way))
         if amount is not None and amount <= room:
-            child, more = Split(graph, arc, way, amount).above(limit, budget)
-            work += more + 10 * graph.arcs
-            if child is not None:
+            if (child := Split(graph, arc, way, amount).above(limit, budget)) is not None:
                 cases.append(Case(child, child.bound(0, limit)))
-    return Bound(min((case.bound for case in cases), default=limit + 1), work, cases=cases)
+    return Bound(min((case.bound for case in cases), default=limit + 1), cases=cases)

@@ -32,24 +32,23 @@ def slope_bound(graph: Reduced, limit: int, allowance: int, budget: Budget) -> B
     factors = enumerate(graph.target.factors())
     broken = [(i, part) for i, part in factors if graph.pin or 0 not in part][:_MOST_FACTORS]
     strongest: Bound | None = None
-    work = 0
+    end = budget.work + allowance
     for row, part in broken:
-        found = _Slopes(graph, row, part, limit, allowance - work, budget).bound()
-        work += found.work
+        found = _Slopes(graph, row, part, limit, end, budget).bound()
         if found.cost is None:
-            return (strongest or found)._replace(work=work)
+            return strongest or found
         if strongest is None or found.cost > (strongest.cost or 0):
             strongest = found
         if found.cost > limit:
             break
-    return strongest and strongest._replace(work=work)
+    return strongest
 
 
 class _Slopes:
     """For one congruence."""
 
     def __init__(
-        self, graph: Reduced, row: int, part: Residues, limit: int, allowance: int, budget: Budget
+        self, graph: Reduced, row: int, part: Residues, limit: int, end: int, budget: Budget
     ) -> None:
         self.graph, self.part, self.limit, self.budget = graph, part, limit, budget
         self.gamma, self.sums = graph.gamma[row], graph.sums[1 + row]
@@ -58,7 +57,7 @@ class _Slopes:
             if 4 * np.count_nonzero(wrapped != self.sums) > np.count_nonzero(self.sums):
                 self.gamma = self.sums = compact(wrapped)  # the caller's integers are mere noise
         self.base, self.cost = true_costs(graph)
-        self.program = Lagrangian(graph, self.cost, allowance, budget)
+        self.program = Lagrangian(graph, self.cost, end, budget)
         self.divisor = common_divisor(self.sums)
 
     def bound(self) -> Bound:
@@ -72,10 +71,9 @@ class _Slopes:
                     guesses += [x, vertex.high.x]
                     sides.append((self.base + math.ceil(vertex.value), way, need, vertex, x))
         except OutOfWork:
-            return Bound(None, self.program.work, guesses)
-        work = self.program.work
+            return Bound(None, guesses)
         if not sides:
-            return Bound(limit + 1, work, guesses)
+            return Bound(limit + 1, guesses)
         cost, way, need, vertex, _ = min(sides, key=lambda side: side[0])
         split = _fractional(graph, way * self.sums, vertex.low.x, vertex.high.x, need)
         flat = not all(side[3].price for side in sides)
@@ -84,14 +82,15 @@ class _Slopes:
             or self.part.size > _FEW_RESIDUES
             or (flat and 8 * magnitude(self.sums) > self.part.modulus)
         ):
-            return Bound(cost, work, guesses, split)
+            return Bound(cost, guesses, split)
         if self.part.size > 1:
             alone = (Target.of(self.part.modulus, [residue]) for residue in self.part)
             plain = graph.holding(graph.values)
             cases = [Case(replace(plain, target=target), cost) for target in alone]
         else:
             cases = [self._pinned(*side) for side in sides]
-        return Bound(cost, work + 20 * graph.arcs, guesses, cases=cases)
+        self.budget.spend(20 * graph.arcs)
+        return Bound(cost, guesses, cases=cases)
 
     def _most(self) -> int | None:
         """The true cost that may be added; None if the limit is beyond every circulation."""
@@ -133,16 +132,16 @@ class _Slopes:
         return Case(pinned, bound, _fractional(pinned, gain, 0 * x, vertex.high.x - x, need))
 
 
-def _fractional(graph: Residual, gain: Array, low: Array, high: Array, need: int) -> list[Split]:
+def _fractional(graph: Residual, gain: Array, low: Array, high: Array, need: int) -> Split | None:
     """A split on a twisted arc, at its value in the mix of `low` and `high` that meets the need."""
     part, whole = need - dot(gain, low), dot(gain, high) - dot(gain, low)
     arcs = np.flatnonzero((gain != 0) & ((low != 0) | (high != 0)))
     if not whole or not len(arcs):
-        return []
+        return None
     size = (magnitude(low) + magnitude(high) + 1) * whole
     below, above = fit(2 * size, low[arcs], high[arcs])
     value = below * (whole - part) + above * part
     at = np.lexsort((np.abs(gain[arcs]), value % whole != 0, value != 0))[-1]
     if not (mixed := int(value[at])):
-        return []
-    return [Split(graph, int(arcs[at]), 1 if mixed > 0 else -1, -(-abs(mixed) // whole))]
+        return None
+    return Split(graph, int(arcs[at]), 1 if mixed > 0 else -1, -(-abs(mixed) // whole))

@@ -20,64 +20,19 @@ from ...kernels.jit import kernel
 from ..labels import sparsest
 from ..reduction import Reduced
 from ..residual import Adjacency
-from .bounds import Bound
+from .bounds import UNLIMITED, Bound
 from .branching import Split
 
 _MOST_STATES = 2 * 10**7
 _COUNTED_ROOM = 4  # a source with more room than this counts as unlimited
-_FEW_SOURCES = 16
 _CACHED_STATES = 2**18  # with more, each step waits on memory
 _OVERRUN = 4  # times the allowance, for turns that promise to end within that
 _BUCKETS = 2**13
-_UNLIMITED = 2**60
-
-Cycle = list[tuple[int, int]]  # (arc, 1 or -1)
-
-
-class Walks(NamedTuple):
-    """`cycles` cost `cost` in all, and are empty if that is over the spare cost.
-
-    If the allowance ran out, `cost` is None and `cycles` are the best so far.
-    """
-
-    cost: int | None
-    cycles: list[Cycle]
-    twist: Array
-    work: int
 
 
 def walk_bound(graph: Reduced, limit: int, allowance: int, budget: Budget) -> Bound | None:
-    if (walks := cheapest_walks(graph, graph.spare(limit), allowance, budget)) is None:
-        return None
-    if not walks.cycles:
-        return Bound(walks.cost and limit + 1, walks.work)
-    x = np.zeros(graph.arcs, graph.room.dtype)
-    for cycle in walks.cycles:
-        for arc, way in cycle:
-            x[arc] += way
-    if walks.cost is None:
-        return Bound(None, walks.work, [x])
-    return Bound(graph.bound(walks.cost, limit), walks.work, [x], _splits(graph, walks.twist, x))
-
-
-def _splits(graph: Reduced, twist: Array, x: Array) -> list[Split]:
-    """Twisted arcs first: a flow prices a forced one exactly, and with all fixed the search ends.
-
-    Among many twisted arcs, an overused arc that they share can be the better choice.
-    """
-    room = np.where(x > 0, graph.room, -graph.back)
-    used = np.flatnonzero(x).tolist()
-    used.sort(key=lambda a: (abs(x[a]) <= abs(room[a]), -abs(x[a]), abs(room[a])))
-    twisted = [a for a in used if twist[a]]
-    arcs = twisted[:1]
-    if np.count_nonzero(twist) > _FEW_SOURCES:
-        arcs += [a for a in used if abs(x[a]) > abs(room[a]) and not twist[a]][:2] + twisted[1:2]
-    return [Split.halving(graph, a, int(min(x[a], room[a], key=abs))) for a in arcs]
-
-
-def cheapest_walks(graph: Reduced, spare: int, allowance: int, budget: Budget) -> Walks | None:
     """None if no group is small enough for the memory and for one full turn in the allowance."""
-    turn = 3 * graph.arcs * _slowdown(graph)
+    spare, turn = graph.spare(limit), 3 * graph.arcs * _slowdown(graph)
     twists = graph.coarse(min(_MOST_STATES // graph.n, allowance // turn))
     if twists is None:
         return None
@@ -105,15 +60,26 @@ def cheapest_walks(graph: Reduced, spare: int, allowance: int, budget: Budget) -
                 break
             turns.append((source, repeats, reach))
             reach, best = after, lower
-    cycles: list[Cycle] = []
+    x = np.zeros(graph.arcs, graph.room.dtype)
     if best <= spare:
         code = int(np.flatnonzero(table.allowed & (reach == best))[0])
         for source, repeats, before in reversed(turns):
             if reach[code] < before[code]:
                 walk, code = table.trace(source, repeats, before, code, int(reach[code]))
-                cycles += table.simple_cycles(walk)
+                np.add.at(x, table.darts.arc[walk], table.darts.way[walk])
             reach = before
-    return Walks(best if finished else None, cycles, twist, table.work)
+    budget.spend(table.work)
+    if not finished or best > spare:
+        return Bound(limit + 1 if finished else None, [x] * (best <= spare))
+    return Bound(graph.bound(best, limit), [x], _split(graph, twist, x))
+
+
+def _split(graph: Reduced, twist: Array, x: Array) -> Split:
+    """On a twisted arc: a flow prices a forced one exactly, and with all fixed the search ends."""
+    room = np.where(x > 0, graph.room, -graph.back)
+    used = np.flatnonzero((x != 0) & (twist != 0)).tolist()
+    arc = min(used, key=lambda a: (abs(x[a]) <= abs(room[a]), -abs(x[a]), abs(room[a])))
+    return Split.halving(graph, arc, int(min(x[arc], room[arc], key=abs)))
 
 
 def _slowdown(graph: Reduced) -> int:
@@ -181,7 +147,7 @@ class _Table:
         goal: Array | None = None,
     ) -> tuple[int, bool]:
         self.scans += 1
-        steps = min(allowance - self.work, _UNLIMITED) // self._slow + 1
+        steps = min(allowance - self.work, UNLIMITED) // self._slow + 1
         goal = self.allowed if goal is None else goal
         turn = _Turn(source, repeats, self.scans, steps, before, after, goal)
         work = self._slow * min(steps, len(self.darts.end) * len(before))
@@ -196,7 +162,7 @@ class _Table:
     ) -> tuple[list[int], int]:
         """The darts that led to `code` in this source's turn, and the code before them."""
         goal, origin = np.arange(len(before)) == code, self.darts.origin
-        self.scan(source, repeats, before, before.copy(), cost + 1, _UNLIMITED, goal)
+        self.scan(source, repeats, before, before.copy(), cost + 1, UNLIMITED, goal)
         walk, vertex, dart = [], int(origin[source]), 0
         while dart >= 0:
             dart = int(self.states.via[vertex * len(before) + code])
@@ -205,19 +171,6 @@ class _Table:
             if step := self.states.twist[walk[-1]]:
                 code = self.group.plus(code, step, -1)
         return walk[::-1], code
-
-    def simple_cycles(self, walk: list[int]) -> list[Cycle]:
-        darts, cycles, path = self.darts, [], []
-        entered = {int(darts.origin[walk[0]]): 0}
-        for dart in walk:
-            path.append(dart)
-            at = entered.setdefault(int(darts.end[dart]), len(path))
-            if at < len(path):
-                for inner in path[at:-1]:
-                    del entered[int(darts.end[inner])]
-                cycles.append([(int(darts.arc[d]), int(darts.way[d])) for d in path[at:]])
-                del path[at:]
-        return cycles
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""Where gamma is a multiple of the cost, only some costs have the right residue."""
+"""Where gamma is a multiple of the cost, only some costs have the right residue.
+
+The sweep's potentials with gamma=cost need this.
+"""
 
 from .node import System
 
@@ -8,5 +11,5 @@ def round_up(system: System, bound: int) -> int:
     for row in system.rows:
         if row.unit and row.allowed:
             value = -((system.base - bound) // row.unit)
-            bound = system.base + row.unit * (value + next(iter(row.allowed.minus(value))))
+            bound = system.base + row.unit * row.allowed.at_or_above(value)
     return bound

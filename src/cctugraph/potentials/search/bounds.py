@@ -21,7 +21,6 @@ class Bound(NamedTuple):
     """No solution of the node costs under `cost`."""
 
     cost: int
-    work: int  # in steps of about 10 ns
     stretches: Array | None = None  # that would cost as much, but may break an arc
     final: bool = True  # more work would not raise it
     gaps: Sequence[Gap] = ()  # the dearest first
@@ -31,7 +30,6 @@ class Bound(NamedTuple):
         better = other.cost >= self.cost and other.stretches is not None
         return Bound(
             max(self.cost, other.cost),
-            self.work + other.work,
             other.stretches if better or self.stretches is None else self.stretches,
             self.final and other.final,
             self.gaps or other.gaps,

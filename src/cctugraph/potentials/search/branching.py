@@ -72,21 +72,10 @@ def _urgency(relaxed: Relaxed, row: Row) -> Fraction:
 
 
 def _on_fraction(relaxed: Relaxed) -> Iterator[Split]:
-    """The floating stretch, or a vertex that it moves, goes to a whole number."""
-    floating, row = relaxed.floating, relaxed.node.row
-    if floating is None or row is None:
-        return
-    whole, q = abs(relaxed.rest) // relaxed.node.slope[1], relaxed.node.slope[1]
-    yield _on_stretch("floating", relaxed, floating, whole)
-    members = relaxed.subtree(floating)
-    share = np.abs(relaxed.tree.weight[members])
-    middle = members[np.abs(2 * share - q).argmin()]
-    heaviest = members[np.abs(row.weight[members]).argmax()]
-    for rule, v in {"middle": int(middle), "heaviest": int(heaviest)}.items():
-        if rule == "heaviest" and v == middle:
-            continue
-        ends = (v, 0)[:: int(relaxed.tree.way[floating])]
-        yield _apart(rule, relaxed, ends[0], ends[1], whole, whole + 1)
+    """The floating stretch goes to a whole number."""
+    if relaxed.floating is not None:
+        whole = abs(relaxed.rest) // relaxed.node.slope[1]
+        yield _on_stretch("floating", relaxed, relaxed.floating, whole)
 
 
 def _on_blocked(relaxed: Relaxed, found: Bound) -> Iterator[Split]:

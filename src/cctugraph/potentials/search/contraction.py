@@ -1,4 +1,7 @@
-"""Merge the vertices that move together in every solution within a limit."""
+"""Merge the vertices that move together in every solution within a limit.
+
+`schedule` needs it from a modulus of about 7.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Ways to find a solution near a node's relaxation. Each returns its work."""
+"""Ways to find a solution near a node's relaxation."""
 
 import numpy as np
 
@@ -11,10 +11,13 @@ from .relaxation import Relaxed
 _FEW = 8
 
 
-def offer_free_stretches(relaxed: Relaxed, extra: int, best: Best, budget: Budget) -> int:
-    """Pack only the stretches that break no arc alone. Mostly they break none together."""
+def offer_free_stretches(relaxed: Relaxed, extra: int, best: Best, budget: Budget) -> None:
+    """Pack only the stretches that break no arc alone. Mostly they break none together.
+
+    groups.schedule_group needs it.
+    """
     if not packs_whole(relaxed):
-        return 0
+        return
     group, floating = relaxed.system.target.group, relaxed.floating
     codes, room, target = relaxed.codes, relaxed.room.copy(), relaxed.target
     start = np.zeros_like(room)
@@ -22,8 +25,7 @@ def offer_free_stretches(relaxed: Relaxed, extra: int, best: Best, budget: Budge
         start[floating] = max(0, abs(relaxed.rest) // relaxed.node.slope[1] - _FEW)
         room[floating] = min(room[floating] - start[floating], 2 * _FEW)
         target = target.minus(group.plus(0, codes[floating], start[floating]))
-    steps, before = Steps(codes, relaxed.price, room), budget.work
+    steps = Steps(codes, relaxed.price, room)
     found = pack(steps, target, relaxed.spare(best.limit), allowance(codes, target, extra), budget)
     if found.amounts is not None and relaxed.offer(relaxed.moved(start + found.amounts), best):
         budget.events["free stretches"] += 1
-    return budget.work - before

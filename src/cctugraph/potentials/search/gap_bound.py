@@ -1,13 +1,15 @@
 """The gap bound, for congruences that hold only one vertex, or the difference of two.
 
 Each must cross a gap to its nearest allowed value. Gaps that share no stretch pay separately.
+parts.timetable needs it.
 """
 
 import numpy as np
 
 from ...core.budget import Budget
 from ...core.numbers import Array
-from ...groups.congruence import Residues
+from ...groups.congruence import Target
+from ...groups.products import product_of
 from .bounds import Bound, Gap
 from .relaxation import Relaxed
 
@@ -16,8 +18,13 @@ def gap_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     if relaxed.floating is not None:
         return None
     too_dear, crossings = relaxed.spare(limit) + 1, []
-    for i, (u, v) in relaxed.lines.items():
-        part, digit = relaxed.target.factors()[i], int(relaxed.system.digits[i][u])
+    on_line: dict[tuple[int, int], list[int]] = {}  # one at a time, coprime ones would climb
+    for i, ends in relaxed.lines.items():
+        on_line.setdefault(ends, []).append(i)
+    factors = relaxed.target.factors() if on_line else ()
+    for (u, v), held in on_line.items():
+        part = product_of([factors[i] for i in held])
+        digit = part.group.code(relaxed.system.digits[i][u] for i in held)
         if 0 not in part:
             line = np.zeros(relaxed.system.n, np.int64)
             line[u], line[v] = 1, -1
@@ -33,15 +40,15 @@ def gap_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     for price, _, _, stretches in crossings:
         if not (used & stretches).any():
             paid, used = paid + price, used | stretches
-    work = len(crossings) * (5000 + 3 * relaxed.system.n)
-    return Bound(relaxed.cost_of(paid), work, gaps=[crossing[2] for crossing in crossings])
+    budget.spend(len(crossings) * (5000 + 3 * relaxed.system.n))
+    return Bound(relaxed.cost_of(paid), gaps=[crossing[2] for crossing in crossings])
 
 
 def _cross(
-    relaxed: Relaxed, change: Array, way: int, part: Residues, digit: int, too_dear: int
+    relaxed: Relaxed, change: Array, way: int, part: Target, digit: int, too_dear: int
 ) -> tuple[int, int]:
     """The steps to the nearest allowed value in one direction, and the least that they cost."""
-    steps = left = part.first_multiple(way * digit) or 0
+    steps = left = part.first_multiple(part.group.plus(0, digit, way)) or 0
     helping, paid = np.flatnonzero(change == way), 0
     for price, most in sorted(
         zip(relaxed.price[helping].tolist(), relaxed.most[helping].tolist(), strict=True)

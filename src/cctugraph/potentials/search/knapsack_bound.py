@@ -37,8 +37,7 @@ def residue_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> B
     ]
     if all(0 in part for part in relaxed.target.factors()):  # wrong only as a whole, if at all
         return _packed(relaxed, relaxed.codes, relaxed.target, limit, extra, budget)
-    strongest = max(bounds, key=lambda bound: bound.cost, default=None)
-    return strongest and strongest._replace(work=sum(bound.work for bound in bounds))
+    return max(bounds, key=lambda bound: bound.cost, default=None)
 
 
 def packs_whole(relaxed: Relaxed) -> bool:
@@ -52,6 +51,7 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     """Where the row binds, the other stretches must leave a whole number of floating ones.
 
     Vertex 0 has no stretch, so its place holds the steps from the row's end into its window.
+    parts.wide_schedule needs it.
     """
     (p, q), row, floating = relaxed.node.slope, relaxed.node.row, relaxed.floating
     if row is None or floating is None:
@@ -67,7 +67,6 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     rests = modulo(change, modulus), price, most
     steps = Steps(*(np.r_[from_ints([a]), b[1:]] for a, b in zip(firsts, rests, strict=True)))
     target = Target.of(modulus, [relaxed.rest])
-    before = budget.work
     found = pack(steps, target, relaxed.spare(limit), _WORK + _WORK_A_STEP * len(price), budget)
     stretches = found.amounts
     if stretches is not None:
@@ -77,7 +76,7 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
         whole = stretches[floating] + (relaxed.rest - reached) // int(change[floating])
         stretches[floating] = max(-1, min(whole, int(most[floating]) + 1))  # no further astray
         stretches[0] = 0
-    return Bound(relaxed.cost_of(found.cost), budget.work - before, stretches, found.done)
+    return Bound(relaxed.cost_of(found.cost), stretches, found.done)
 
 
 def allowance(codes: Array, target: Target, extra: int) -> int:
@@ -94,6 +93,5 @@ def _packed(
     relaxed: Relaxed, codes: Array, target: Target, limit: int, extra: int, budget: Budget
 ) -> Bound:
     steps = Steps(codes, relaxed.price, relaxed.most)
-    before = budget.work
     found = pack(steps, target, relaxed.spare(limit), allowance(codes, target, extra), budget)
-    return Bound(relaxed.cost_of(found.cost), budget.work - before, found.amounts, found.done)
+    return Bound(relaxed.cost_of(found.cost), found.amounts, found.done)

@@ -1,4 +1,7 @@
-"""A basis near the row's end, by Newton's method on the slope. It saves a long walk of pivots."""
+"""A basis near the row's end, by Newton's method on the slope.
+
+It saves a long walk of pivots, as in parts.far_smoothing.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -17,8 +20,8 @@ _MOST_ROUNDS = 30
 _FLOW_WORK = 10  # for each arc of a maximum flow
 
 
-def leap(node: Node, arcs: Arcs, budget: Budget) -> tuple[Node | None, int]:
-    """For a node with a row, and arcs that can hold. None if the row cannot; and the work."""
+def leap(node: Node, arcs: Arcs, budget: Budget) -> Node | None:
+    """For a node with a row, and arcs that can hold. None if the row cannot."""
     assert node.row is not None
     row, flows = node.row, _Flows(node, arcs, budget)
     slope = Fraction(0)
@@ -28,7 +31,7 @@ def leap(node: Node, arcs: Arcs, budget: Budget) -> tuple[Node | None, int]:
     if goal != near[1]:
         beyond = flows.optimum(way, 0)
         if way * (beyond[1] - goal) < 0:
-            return None, flows.work
+            return None
         for _ in range(_MOST_ROUNDS):
             slope = Fraction(beyond[0] - near[0], beyond[1] - near[1]).limit_denominator(row.mass)
             found = flows.optimum(slope.numerator, slope.denominator)
@@ -40,7 +43,7 @@ def leap(node: Node, arcs: Arcs, budget: Budget) -> tuple[Node | None, int]:
     above = first_basis(
         len(flows.y), arcs._replace(length=slack), priced, flows.flow[priced], budget
     )
-    return replace(node, above=above, slope=(slope.numerator, slope.denominator)), flows.work
+    return replace(node, above=above, slope=(slope.numerator, slope.denominator))
 
 
 class _Flows:
@@ -54,15 +57,11 @@ class _Flows:
         self.cost, self.weight, self.arcs = node.system.cost, node.row.weight, arcs
         unlimited = Limits.absent(len(arcs.tail))
         self.simplex = Simplex(arcs.tail, arcs.head, unlimited, self.cost, hub=0)
-        self.budget, self.rounds = budget, 0
-
-    @property
-    def work(self) -> int:
-        return self.simplex.work + self.rounds * _FLOW_WORK * len(self.arcs.tail)
+        self.budget = budget
 
     def optimum(self, p: int, q: int) -> tuple[int, int]:
         """The cost and the row's value where ``q * cost - p * weight`` is least."""
-        self.rounds += 1
+        before = self.simplex.work
         cost = compact(times(self.cost, q) - times(self.weight, p))
         if closure := cheapest_closure(*self.arcs, cost, 0, self.budget):
             self.y, self.flow = closure
@@ -71,4 +70,5 @@ class _Flows:
             supply[0] -= total(supply)
             self.simplex.supply = compact(supply)
             _, self.flow, self.y = self.simplex.solve(self.arcs.length, self.budget)
+        self.budget.spend(self.simplex.work - before + _FLOW_WORK * len(self.arcs.tail))
         return dot(self.cost, self.y), dot(self.weight, self.y)

@@ -123,10 +123,8 @@ class Relaxed:
         return True
 
 
-def relax(
-    start: Node, limit: int, budget: Budget, may_leap: bool = True
-) -> tuple[Relaxed | None, int]:
-    """None if nothing in the node is within `limit`; and the work."""
+def relax(start: Node, limit: int, budget: Budget, may_leap: bool = True) -> Relaxed | None:
+    """None if nothing in the node is within `limit`."""
     system, row, n = start.system, start.row, start.system.n
     weight = row.weight if row else np.zeros(n, np.int64)
     heft, mass = system.heft + abs(start.slope[0]), start.slope[1] + (row.mass if row else 0)
@@ -147,17 +145,16 @@ def relax(
     ending, work = budget.run(
         optimise, arcs, cost, weight, tree, numbers, _PATIENCE * count, work=work
     )
-    work = 4000 + int(work) // 2
+    budget.spend(4000 + work // 2)
     if ending == EMPTY:
-        return None, work
+        return None
     if ending == TOO_FAR:
         budget.events["leap"] += 1
-        nearer, leaping = leap(start, arcs, budget)
-        relaxed, rest = relax(nearer, limit, budget, may_leap=False) if nearer else (None, 0)
-        return relaxed, work + leaping + rest
+        nearer = leap(start, arcs, budget)
+        return nearer and relax(nearer, limit, budget, may_leap=False)
     node = Node(system, tree.above, start.added, row, (int(numbers[2]), int(numbers[3])))
     relaxed = Relaxed(node, arcs, tree, int(ending), budget)
-    return relaxed if relaxed.bound <= limit else None, work
+    return relaxed if relaxed.bound <= limit else None
 
 
 def _clip(value: int, size: int) -> int:

@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.numbers import Array, compact, dot, modulo, signed, sum_by, times, total
-from ...groups.congruence import Residues, Target, common_divisor
-
-_MOST_LISTED = 1000
+from ...core.numbers import Array, compact, dot, modulo, sum_by, times, total
+from ...groups.congruence import Residues, common_divisor
+from ...groups.rows import MOST_DIVIDED, small_row
 
 
 @dataclass(frozen=True)
@@ -35,15 +34,16 @@ class Row:
     @cached_property
     def spacing(self) -> int:
         """A divisor of the difference of any two allowed values."""
-        first = self.allowed.spans[0][0]
-        gaps = (1 if stop - start > 1 else start - first for start, stop in self.allowed.spans)
-        return math.gcd(self.allowed.modulus, *gaps)
+        starts = self.allowed.ends[::2]
+        if self.allowed.size > len(starts):
+            return 1
+        return common_divisor(starts - starts[0], self.allowed.modulus)
 
     def around(self, value: int) -> "list[Row]":
         """The windows that remain on either side of a value that is not allowed."""
-        if not (rest := self.allowed.minus(value)):
+        if not self.allowed:
             return []
-        below, above = value + rest.spans[-1][1] - 1 - rest.modulus, value + rest.spans[0][0]
+        below, above = self.allowed.at_or_below(value), self.allowed.at_or_above(value)
         rows = replace(self, high=below), replace(self, low=above)
         return [row for row in rows if row.low <= row.high]
 
@@ -57,20 +57,13 @@ class Row:
 
 def row_of(gamma: Array, allowed: Residues, cost: Array, radius: int) -> Row:
     """For moves of up to `radius`. Of the rows that say the same, the cost, or else a small one."""
-    modulus = allowed.modulus
-    weight, unit = signed(gamma, modulus), 0
-    if allowed.size <= _MOST_LISTED and gamma.any():
-        if (factor := _ratio(gamma, cost, modulus)) is not None:
-            weight, allowed, unit = cost, _divided(allowed, factor), 1
-        else:
-            values, counts = np.unique(gamma[gamma != 0], return_counts=True)
-            factor = int(values[counts.argmax()])
-            if 1 < factor < modulus - 1 and math.gcd(factor, modulus) == 1:
-                scaled = signed(modulo(times(gamma, pow(factor, -1, modulus)), modulus), modulus)
-                if 2 * total(np.abs(scaled)) < total(np.abs(weight)):
-                    weight, allowed = scaled, _divided(allowed, factor)
-    if (factor := common_divisor(weight)) > 1 and allowed.size <= _MOST_LISTED:
-        weight, allowed, unit = weight // factor, _divided(allowed, factor), unit * factor
+    few, unit = allowed.size <= MOST_DIVIDED, 0
+    if few and gamma.any() and (factor := _ratio(gamma, cost, allowed.modulus)) is not None:
+        weight, allowed, unit = cost, allowed.over(factor), 1
+    else:
+        weight, allowed = small_row(gamma, allowed)
+    if few and (factor := common_divisor(weight)) > 1:
+        weight, allowed, unit = weight // factor, allowed.over(factor), unit * factor
     reach = total(np.abs(weight)) * radius
     return Row(compact(weight), allowed, -reach, reach, unit)
 
@@ -83,11 +76,3 @@ def _ratio(gamma: Array, cost: Array, modulus: int) -> int | None:
             factors = [int(gamma[v]) * pow(int(cost[v]), -1, modulus) % modulus]
             break
     return next((k for k in factors if (modulo(times(cost, k), modulus) == gamma).all()), None)
-
-
-def _divided(allowed: Residues, factor: int) -> Residues:
-    """The t with ``factor * t`` allowed."""
-    divisor = math.gcd(factor, allowed.modulus)
-    allowed = allowed.divided(divisor)
-    inverse = pow(factor // divisor, -1, allowed.modulus)
-    return Target.of(allowed.modulus, [residue * inverse for residue in allowed])

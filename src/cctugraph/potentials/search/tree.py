@@ -1,15 +1,16 @@
-"""The search for the cheapest move: relax, bound, look for a solution, and branch."""
+"""The search for the cheapest move: relax, bound, look for a solution, and branch.
 
-from collections import Counter
+Its nodes are spanning trees of tight arcs, so a long move costs no more than a short one.
+"""
+
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.budget import Budget
-from ...search import frontier
 from ...search.best import Best
+from ...search.frontier import Frontier
 from ..differences import Moves
 from .attainable_costs import round_up
 from .bounds import Bound, Bounder
@@ -25,7 +26,8 @@ from .wander import Wanderer
 
 _BOUNDS: tuple[Bounder, ...] = (gap_bound, row_bound, residue_bound, lattice_bound)
 _PATIENCE = 10  # a bound that has not finished may go on for this part of all work so far
-_NODE_WORK = 15_000  # a step of work is about 10 ns
+_NODE_WORK = 15_000
+_DIVE = 100  # nodes that a dive may take, and one more for each vertex
 _FEW_VERTICES = 40  # up to here contraction does not pay
 
 
@@ -38,74 +40,64 @@ class Open(NamedTuple):
     splits: list[Split]
     stiff: int  # under this limit, half of its stretches are too dear
 
+    @property
+    def size(self) -> int:
+        return self.node.system.n + 500
+
 
 class Search:
-    """Iterate to run it. It yields the work of each step, so that a caller can take turns."""
+    """Iterate to run it. It yields after each step, so that a caller can take turns."""
 
     def __init__(self, moves: Moves, best: Best, budget: Budget) -> None:
         self.moves, self.best, self.budget = moves, best, budget
-        self.work = 0
+        self._frontier = Frontier[Open]()
         self.bound = 0  # what it alone has proved
-        self._bounds: Counter[int] = Counter()  # of the open nodes
+        self._others = budget.work  # what was spent elsewhere
         self._wanderer: Wanderer | None = None
 
-    def __iter__(self) -> Iterator[int]:
-        before, spent = 0, self.budget.work
-        for _ in frontier.explore(frontier.Node(0, 0, self._start), self.best):
-            self.budget.spend(max(0, self.work - before - (self.budget.work - spent)))
-            yield self.work - before
-            before, spent = self.work, self.budget.work
+    @property
+    def work(self) -> int:
+        """Its own, without the walk's."""
+        return self.budget.work - self._others
 
-    def _start(self) -> list[frontier.Node]:
-        items = self._evaluate(Node.first(self.moves, self.budget), 0)
-        if items and len(self.moves.gamma) > _FEW_VERTICES:
+    def __iter__(self) -> Iterator[None]:
+        best, system = self.best, (first := Node.first(self.moves, self.budget)).system
+        items = self._evaluate(first, 0)
+        # Congruences on single vertices that move as one must be seen together.
+        if items and (system.n > _FEW_VERTICES or sum(len(t) <= 2 for t in system.terminals) > 1):
             items = self._contract(items[0])
-        return self._queued(items)
+        self._push(items)
+        for item in self._frontier.nodes(best):
+            self.bound = min(item.bound, self._frontier.bound)
+            left = self.budget.work
+            yield
+            self._others += self.budget.work - left
+            if item.bound <= best.limit:
+                stiff = best.limit < item.stiff - 1
+                self._push(self._contract(item) if stiff else self._branch(item))
 
-    def _step(self, item: Open) -> list[frontier.Node]:
-        self._bounds[item.bound] -= 1
-        if not self._bounds[item.bound]:
-            del self._bounds[item.bound]
-        if item.bound > self.best.limit:
-            return []
-        stiff = self.best.limit < item.stiff - 1
-        return self._queued(self._contract(item) if stiff else self._branch(item))
-
-    def _queued(self, items: list[Open]) -> list[frontier.Node]:
-        """The best child goes first if there is no solution yet, or if it may halve the gap."""
-        best, nodes = self.best, list[frontier.Node]()
-        self._bounds.update(item.bound for item in items)
-        self.bound = min(self._bounds, default=best.limit + 1)
-        best.raise_bound(self.bound)
-        for item in sorted(items, key=lambda item: (item.bound, item.own)):
-            promising = not best.found or 2 * item.bound <= best.bound + best.limit
-            turn = min(item.bound, best.bound) if promising and not nodes else item.bound
-            nodes.append(frontier.Node(turn, item.node.system.n + 500, partial(self._step, item)))
-        return nodes[::-1]
-
-    def _relax(self, node: Node) -> Relaxed | None:
-        relaxed, work = relax(node, self.best.limit, self.budget)
-        self.work += work
-        return relaxed
+    def _push(self, items: list[Open]) -> None:
+        """Dive into the best child if there is no solution yet, or if it may halve the gap."""
+        best, items = self.best, sorted(items, key=lambda item: (item.bound, item.own))
+        dive = bool(items) and (not best.found or 2 * items[0].bound <= best.bound + best.limit)
+        self._frontier.push(items, dive and self._frontier.depth < self.moves.gamma.size + _DIVE)
 
     def _evaluate(self, node: Node, bound: int) -> list[Open]:
         """Relax and bound a node, and return it if it stays open."""
         best = self.best
-        if bound > best.limit or (relaxed := self._relax(node)) is None:
+        if bound > best.limit or (relaxed := relax(node, best.limit, self.budget)) is None:
             return []
         self.budget.events["potential node"] += 1
-        self.work += _NODE_WORK + 5 * node.system.n + len(node.system.arcs.tail)
+        self.budget.spend(_NODE_WORK + 5 * node.system.n + len(node.system.arcs.tail))
         self._wanderer = self._wanderer or Wanderer(relaxed)  # from the root
-        self._wanderer.keep_up(self.work, best, self.budget)
+        self._others += self._wanderer.keep_up(self.work, best, self.budget)
         if relaxed.bound > best.limit:
             return []
         found = self._strongest(relaxed)
         if (bound := max(bound, found.cost)) <= best.limit:
             bound = round_up(node.system, bound)
         if bound <= best.limit:
-            self.work += offer_free_stretches(
-                relaxed, 0 if best.found else self.work, best, self.budget
-            )
+            offer_free_stretches(relaxed, 0 if best.found else self.work, best, self.budget)
         if bound > best.limit:
             return []
         stiff = -1
@@ -115,12 +107,11 @@ class Search:
 
     def _strongest(self, relaxed: Relaxed) -> Bound:
         """Try the bounds in turn, until one settles the node."""
-        strongest = Bound(relaxed.bound, 0)
+        strongest = Bound(relaxed.bound)
         for bounder in _BOUNDS:
             if bounder is lattice_bound and strongest.final:
                 break
             if found := bounder(relaxed, self.best.limit, self.work // _PATIENCE, self.budget):
-                self.work += found.work
                 if found.stretches is not None:
                     relaxed.offer(relaxed.moved(found.stretches), self.best)
                 strongest = strongest.joined(found)
@@ -130,8 +121,8 @@ class Search:
 
     def _contract(self, item: Open) -> list[Open]:
         self.budget.events["potential contraction"] += 1
-        self.work += 2 * _NODE_WORK + 10 * len(item.node.system.arcs.tail)
-        if (relaxed := self._relax(item.node)) is None:
+        self.budget.spend(2 * _NODE_WORK + 10 * len(item.node.system.arcs.tail))
+        if (relaxed := relax(item.node, self.best.limit, self.budget)) is None:
             return []
         return self._evaluate(contracted(relaxed, self.best.limit, self.budget), item.bound)
 

@@ -1,7 +1,8 @@
 """Find solutions in a large group by a random walk that is drawn to one allowed value.
 
 This is the Metropolis method, at one temperature after another. Each point is also looked up in a
-table of what two single steps add, so the walk need only come near its goal. It proves nothing.
+table of what two single steps add, so the walk need only come near its goal. It proves nothing,
+but without it a stopped run on parts.dense_congruences has no solution.
 """
 
 import itertools
@@ -64,17 +65,19 @@ class Wanderer:
             if packs_whole(root) and allowance(root.codes, root.target, 0) > _FIRST_WORK:
                 self._due = -_HEAD_START  # a solution shortens that knapsack
 
-    def keep_up(self, work: int, best: Best, budget: Budget) -> None:
-        """Walk as long as the search has worked; once there is a solution, ever less."""
+    def keep_up(self, work: int, best: Best, budget: Budget) -> int:
+        """Walk as long as the search has worked, or less given a solution. Returns the work."""
         if not self._round and work >= self._due:
             if not self._is_of_use(best):
                 self._due = math.inf
-                return
+                return 0
             self._prepare()
+        before = budget.work
         while work >= self._due and self._root.bound <= best.limit:
             limit = best.limit
             self._due += self._pause * self._walk(best, budget)
             self._pause = self._pause + 1 if best.found and best.limit == limit else 1
+        return budget.work - before
 
     def _is_of_use(self, best: Best) -> bool:
         """With one modulus, the search does better at improving a solution."""
@@ -113,7 +116,8 @@ class Wanderer:
         if self._root.offer(found, best):
             budget.events["wandering"] += 1
         self._round += 1
-        return int(work) + len(system.arcs.tail)
+        budget.spend(work := int(work) + len(system.arcs.tail))
+        return work
 
     def _draws(self) -> _Draws:
         system, rng = self._root.system, self._rng
