@@ -10,6 +10,7 @@ import numpy as np
 from ..core import numbers
 from ..core.budget import Budget, Progress
 from ..core.check import LinearModel, package
+from ..core.digits import solve_linear
 from ..core.errors import InputError
 from ..core.graphs import BOUND, COST, Data, Graph, GraphView, digraph
 from ..core.labelled import EdgeLabels, in_order
@@ -170,6 +171,10 @@ def _model(
 
 
 def _solve(model: LinearModel, method: str, budget: Budget) -> Outcome:
+    return solve_linear(model, method, lambda c: _outcome(replace(model, cost=c), method, budget))
+
+
+def _outcome(model: LinearModel, method: str, budget: Budget) -> Outcome:
     """Bounds on the vertices become arcs to and from one more vertex, which stays at 0."""
     require_engine(method, model.target)
     assert isinstance(model.matrix, Transposed)
