@@ -1,0 +1,1 @@
+"""Periodic timetables: a potential with a congruence on every arc."""
