@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint bench
 
 demo: .venv/.base
-	$(BIN)/cctugraph flow examples/containers.min -m 20 -r 0 --gamma @examples/by-sea.txt
+	$(BIN)/cctugraph flow examples/freight.csv --supplies examples/shops.csv --load load --fare fare
 
 test: .venv/.test
 	$(BIN)/pytest -q -n 2 --dist worksteal --durations 15

@@ -42,4 +42,4 @@ def test_docstrings_and_the_list_of_names():
 def test_the_demo_command(run, monkeypatch):
     monkeypatch.chdir(ROOT)
     command = re.search(r"/cctugraph (flow .*)", (ROOT / "Makefile").read_text())[1]
-    assert run(*command.split())[1].startswith("status: optimal\nobjective: 537\n")
+    assert run(*command.split())[1].startswith("status: optimal\nobjective: 2508\n")

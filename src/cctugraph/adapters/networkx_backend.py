@@ -20,11 +20,11 @@ from ..core.check import package
 from ..core.errors import InputError, require_method
 from ..core.graphs import Data, GraphView
 from ..core.numbers import Limits
-from ..core.result import Outcome, Result, Status
-from ..flow.api import read_multiples, read_network
+from ..core.result import Result, Status
+from ..flow.api import flow_outcome, read_multiples, read_network, with_trucks
 from ..flow.problem import Network
-from ..flow.solver import METHODS, solve_network
 from ..groups.allowed import Modulus, Residue, read_congruence
+from ..trucks.solver import METHODS
 
 Flows = dict[Any, dict[Any, Any]]
 
@@ -98,6 +98,8 @@ class _Call:
         modulus: Modulus = None,
         residue: Residue = None,
         multiple_of: Data = None,
+        load: Data = None,
+        fare: Data = None,
         method: str = "auto",
         time_limit: float | None = None,
         rng: Any = None,
@@ -108,7 +110,7 @@ class _Call:
         self._gamma, self._target = read_congruence(gamma, modulus, residue, view.edges.amounts)
         self._loads = read_multiples(view.edges, multiple_of)
         self.is_constrained = self._target.missing > 0 or self._loads is not None
-        self._graph = graph
+        self._graph, self._trucks = graph, (load, fare)
         self._tables = [data for _, row in graph.adjacency() for data in row.values()]
         if graph.is_multigraph():
             self._tables = [data for keyed in self._tables for data in keyed.values()]
@@ -124,11 +126,17 @@ class _Call:
             if most == 0 and view.tail[i] != view.head[i]:  # NetworkX drops such an edge unread
                 weights[i] = 0
         self._require_sound(demands, weights)
-        result = self._solve(self._network(weights, self._capacities, list(demands.values())))
+        network = self._network(weights, self._capacities, list(demands.values()))
+        if any(data is not None for data in self._trucks):
+            network = with_trucks(network, view.edges, *self._trucks)
+        result = self._solve(network)
         if result.status == Status.UNBOUNDED:
             raise nx.NetworkXUnbounded("negative cycle with infinite capacity found")
         amounts, cost = _amounts(result), result.objective
-        if not all(issubclass(kind, numbers.Integral) for kind in set(map(type, weights))):
+        is_whole = all(issubclass(kind, numbers.Integral) for kind in set(map(type, weights)))
+        if network.trucks is not None:
+            cost = cost if is_whole and isinstance(cost, int) else float(cost or 0)
+        elif not is_whole:
             cost = sum(map(operator.mul, weights, amounts))  # in the weights' own type
         return cost, _flow_dict(self._graph, iter(amounts))
 
@@ -179,9 +187,7 @@ class _Call:
         return replace(network, multiple_of=self._loads)
 
     def _solve(self, network: Network) -> Result:
-        outcome = Outcome(self._method)
-        with self._budget.guard():
-            solve_network(network, self._method, outcome, self._budget)
+        outcome = flow_outcome(network, self._method, self._budget)
         result = package(network.model(), outcome, self._budget)
         if result.status == Status.LIMIT:
             raise TimeoutError("the time limit came before the optimum was proved")

@@ -9,9 +9,9 @@ from . import terminal
 
 _SOLVERS = {
     "flow": (
-        "the cheapest flow, with congruences or in whole loads",
+        "the cheapest flow, with congruences, in trucks or in whole loads",
         "DIMACS min, asn or max; GraphML, GML; edges in CSV or TSV",
-        "search, determinant, exact-length",
+        "search, rounding, determinant, exact-length",
     ),
     "cut": (
         "the lightest cut whose side meets the congruences",
@@ -121,7 +121,11 @@ def _graph_arguments(sub: argparse.ArgumentParser, flow: bool, cut: bool) -> Non
             help=f"an attribute or column (default {role}), or a number",
         )
     if flow:
-        add("--multiple-of", metavar="NAME", help="each arc's load: an attribute, column or number")
+        add(
+            "--multiple-of", metavar="NAME", help="each flow is a multiple of this column or number"
+        )
+        add("--load", metavar="NAME", help="what one truck carries; an arc without it is plain")
+        add("--fare", metavar="NAME", help="what one truck costs, full or not")
     add("--vertices", "--supplies", metavar="TABLE", help="vertex names with supply or other data")
     add("--directed", action=argparse.BooleanOptionalAction, help="override the file")
     add("--header", action=argparse.BooleanOptionalAction, help="whether an edge list has a header")

@@ -181,6 +181,12 @@ def check(
     return None if x is None else model.value(x)
 
 
+def trucks_needed(model: Checkable, x: Array | None) -> Array | None:
+    if x is None or not isinstance(model, LinearModel) or model.trucks is None:
+        return None
+    return model.trucks.needed(x)
+
+
 def package(
     model: Checkable,
     outcome: Outcome,
@@ -220,7 +226,6 @@ def package(
     error_probability = (
         0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else budget.error_probability
     )
-    trucks = model.trucks if isinstance(model, LinearModel) else None
     result = Result(
         status,
         x,
@@ -230,7 +235,8 @@ def package(
         outcome.method,
         error_probability,
         certificate,
-        trucks=None if trucks is None or x is None else trucks.needed(x),
+        trucks=trucks_needed(model, x),
+        _loads=model.trucks.load if isinstance(model, LinearModel) and model.trucks else None,
         _names=names,
         _chain=chain,
         _start=outcome.start,

@@ -73,6 +73,7 @@ class Result:
     _names: Sequence[Any] = field(default=(), kw_only=True)
     _chain: bool = field(default=False, kw_only=True)
     _start: Array | None = field(default=None, kw_only=True)
+    _loads: Array | None = field(default=None, kw_only=True)
     _found: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:

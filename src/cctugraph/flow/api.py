@@ -12,7 +12,7 @@ from ..core import numbers
 from ..core.budget import Budget, Progress
 from ..core.check import Trucks, package
 from ..core.digits import solve_linear
-from ..core.errors import InputError, require_method
+from ..core.errors import InputError, require_method, warn
 from ..core.graphs import CAPACITY, COST, LOWER, SUPPLY, Data, EdgeNames, Graph, GraphView, Items
 from ..core.numbers import Array
 from ..core.result import Outcome, Result
@@ -171,15 +171,13 @@ def with_trucks(network: Network, edges: Items, load: Data, fare: Data) -> Netwo
     """Costs and fares get one scale."""
     if load is None:
         raise InputError("a fare needs a load: how much one truck carries")
-    place = edges.place("load")
-    given = edges.filled(load, "load", None)
-    has_load = np.array([value is not None for value in given], bool)
-    loads = numbers.integers([0 if value is None else value for value in given], place)
-    _refuse(has_load & (loads < 1), place, loads, "is not positive; a plain arc has no load")
+    loads = read_loads(edges, load)
+    if fare is None:
+        warn("there is a load and no fare, so no truck costs anything; fare=0 says so")
     given = edges.filled(0 if fare is None else fare, "fare", 0)
     fares, scale = numbers.rationals(given, place := edges.place("fare"))
     _refuse(fares < 0, place, given, "is negative")
-    fares, lower = fares * has_load, network.lower
+    fares, lower = fares * (loads > 0), network.lower
     backwards = (fares > 0) & (~lower.finite | (lower.values < 0))
     _refuse(
         backwards, place, given, "needs a lower bound of at least 0, as no truck runs backwards"
@@ -188,6 +186,15 @@ def with_trucks(network: Network, edges: Items, load: Data, fare: Data) -> Netwo
     trucks = Trucks(loads, numbers.compact(numbers.times(fares, common // scale)))
     cost = numbers.compact(numbers.times(network.cost, common // network.scale))
     return replace(network, cost=cost, scale=common, trucks=trucks)
+
+
+def read_loads(edges: Items, load: Data) -> Array:
+    """0 for an arc without one."""
+    given, place = edges.filled(load, "load", None), edges.place("load")
+    has_load = np.array([value is not None for value in given], bool)
+    loads = numbers.integers([0 if value is None else value for value in given], place)
+    _refuse(has_load & (loads < 1), place, loads, "is not positive; a plain arc has None")
+    return loads
 
 
 def _refuse(wrong: Array, place: numbers.Place, values: Any, reason: str) -> None:

@@ -8,16 +8,16 @@ import numpy as np
 
 from ..core.attributes import is_demand
 from ..core.budget import Budget
-from ..core.check import Checkable, package
-from ..core.errors import require_method
+from ..core.check import Checkable, Trucks, package
+from ..core.errors import InputError, require_method
 from ..core.graphs import EdgeNames, GraphView, Items
 from ..core.numbers import Array, Limits, compact
-from ..core.result import Outcome, Result
-from ..flow.api import read_network
+from ..core.result import Result
+from ..flow.api import flow_outcome, read_network
 from ..flow.problem import Network
-from ..flow.solver import METHODS, solve_network
 from ..groups.congruence import ANY_RESIDUE, Target
 from ..groups.group import Group
+from ..trucks.solver import METHODS
 from .graph_data import Roles
 from .read.fields import Column, number
 from .read.graph_formats import read_graph_file
@@ -79,6 +79,8 @@ def _require_ordered(column: Column | None, lower: Any, upper: Any) -> None:
 
 def _require_applicable(file: GraphFile, options: Options) -> None:
     """In these DIMACS problems the file fixes what the option would set."""
+    if file.kind == "max" and options.fare is not None:
+        raise file.source.error(None, "--fare does not apply to a maximum flow (p max)")
     flag = "--supplies" if options.vertices_text is not None else None
     flag = "--supply" if options.supply not in (None, "0") else flag
     as_gamma = any(key(each.gamma) == "cost" for each in options.congruences)
@@ -106,16 +108,43 @@ def _supplies(file: GraphFile, vertices: Roles, given: str | None) -> Any:
     return supply
 
 
-def _multiples(arcs: Roles, given: str | None) -> Any:
-    if (column := None if given is None else arcs.find("multiple_of", given)) is None:
+def _sizes(arcs: Roles, role: str, given: str | None, blank: int | None) -> Any:
+    """Multiples or loads, which no default column gives."""
+    if (column := None if given is None else arcs.find(role, given)) is None:
         return None if given is None else number(given)
-    loads = column.read(whole=True, blank=1)
-    for load, line in zip(loads, column.lines, strict=True):
-        if load < 1:
-            raise column.source.error(
-                line, f"{column.name} {load} is below 1; 1 leaves the flow free"
-            )
-    return loads
+    sizes = column.read(whole=True, blank=1)
+    for size, line in zip(sizes, column.lines, strict=True):
+        if size < 1:
+            advice = "1 leaves the flow free" if blank else "leave it empty for a plain arc"
+            raise column.source.error(line, f"{column.name} {size} is below 1; {advice}")
+    return [blank if cell == "" else size for size, cell in zip(sizes, column.cells, strict=True)]
+
+
+def _fares(arcs: Roles, options: Options, loads: Any, lower: Any) -> Any:
+    if options.fare is None:
+        return None
+    if options.load is None:
+        raise InputError("--fare needs --load: how much one truck carries")
+    if (column := arcs.find("fare", options.fare)) is None:
+        return number(options.fare)
+    fares = column.read(whole=False, blank=0)
+    loads, lower = (
+        each if isinstance(each, list) else [each] * len(fares) for each in (loads, lower)
+    )
+    for fare, load, low, cell, line in zip(
+        fares, loads, lower, column.cells, column.lines, strict=True
+    ):
+        if fare < 0:
+            raise column.source.error(line, f"{column.name} {cell} is negative")
+        if fare and load is not None and low < 0:
+            raise column.source.error(line, f"an arc with a fare cannot run backwards, to {low}")
+    if idle := [
+        line
+        for *pair, line in zip(fares, loads, column.lines, strict=True)
+        if pair[0] and not pair[1]
+    ]:
+        column.source.note(f"an arc with a fare and no load, as on line {idle[0]}, is plain")
+    return fares
 
 
 def _read_network(file: GraphFile, options: Options, view: GraphView) -> Network:
@@ -129,14 +158,21 @@ def _read_network(file: GraphFile, options: Options, view: GraphView) -> Network
     capacity = arcs.read("capacity", options.capacity, 1 if file.kind == "asn" else None, math.inf)
     lower = arcs.read("lower", options.lower, 0, blank=0)
     _require_ordered(arcs.find("capacity", options.capacity), lower, capacity)
-    supply, loads = _supplies(file, vertices, options.supply), _multiples(arcs, options.multiple_of)
+    supply = _supplies(file, vertices, options.supply)
+    steps = _sizes(arcs, "multiple_of", options.multiple_of, 1)
+    loads = _sizes(arcs, "load", options.load, None)
+    trucks = loads, _fares(arcs, options, loads, lower)
+    if options.fare is None and (options.load is not None or file.edges.find("fare") is not None):
+        file.source.note("no truck costs anything; give both --load and --fare to price them")
     gamma = _gamma(file, options, arcs, view.edges)
     if file.kind not in ("min", "asn", "max"):
         arcs.note_unread(("cost",), _counts_items(options))
         vertices.note_unread(("supply",))
     elif options.vertices_text is not None:
         vertices.note_unread()
-    return read_network(view, gamma, ANY_RESIDUE, cost, capacity, lower, supply, None, loads)
+    return read_network(
+        view, gamma, ANY_RESIDUE, cost, capacity, lower, supply, None, steps, *trucks
+    )
 
 
 def flow_task(file: GraphFile, options: Options) -> Task:
@@ -162,11 +198,8 @@ def flow_task(file: GraphFile, options: Options) -> Task:
 
     def run(target: Target, method: str, budget: Budget) -> Result:
         require_method(method, *METHODS)
-        outcome = Outcome(method)
-        with budget.guard():
-            solve_network(
-                replace(_balanced(network, file, anchor), target=target), method, outcome, budget
-            )
+        closed = replace(_balanced(network, file, anchor), target=target)
+        outcome = flow_outcome(closed, method, budget)
         for name in ("x", "ray", "start"):
             if (values := getattr(outcome, name)) is not None:
                 setattr(outcome, name, values[: len(view.tail)])
@@ -191,8 +224,8 @@ def _balanced(network: Network, file: GraphFile, anchor: int) -> Network:
     else:
         return network
     zeros, loads = np.zeros(len(tail), np.int64), network.multiple_of
-    if network.multiple_of is not None:
-        network = replace(network, multiple_of=np.append(network.multiple_of, zeros + 1))
+    if network.trucks is not None:
+        network = replace(network, trucks=Trucks(*(np.append(a, zeros) for a in network.trucks)))
     return replace(
         network,
         tail=np.append(network.tail, tail),

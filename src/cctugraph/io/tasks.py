@@ -35,6 +35,8 @@ class Options:
     command: str
     congruences: tuple[Congruence, ...] = (Congruence(),)  # never empty
     multiple_of: str | None = None
+    load: str | None = None
+    fare: str | None = None
     vertices: str | None = None
     vertices_text: str | None = None
     cost: str | None = None

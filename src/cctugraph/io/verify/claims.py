@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ...core.check import Rejected, check
+from ...core.check import Rejected, check, trucks_needed
 from ...core.numbers import Exact
 from ...core.result import Result, Status
 from ...groups.congruence import Target
@@ -70,7 +70,13 @@ def _findings(task: Task, target: Target, result: Result) -> list[str]:
     if certificate is not None and certificate.labels is not None and not len(certificate.labels):
         shape = (0,) if target.group.cyclic else (0, len(target.group.moduli))  # JSON loses it
         certificate = replace(certificate, labels=certificate.labels.reshape(shape))
-    value = task.in_file_terms(check(task.model(target), result.x, result.ray, certificate))
+    value = task.in_file_terms(
+        check(model := task.model(target), result.x, result.ray, certificate)
+    )
+    if result.trucks is not None:
+        needed = trucks_needed(model, result.x)
+        if needed is None or needed.tolist() != result.trucks.tolist():
+            raise Rejected("the trucks are not those that x needs")
     _require_values(task, result, value)
     return [f"  {line}" for line in (_statement(result), *_verdicts(task, target, result, value))]
 

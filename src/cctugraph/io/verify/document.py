@@ -19,8 +19,9 @@ Record = dict[str, Any]
 METHOD_NAMES = frozenset(
     {"", "auto", "search", "determinant", "exact-length", "pfaffian", "enumeration", "gomory-hu"}
     | {"graph", "relaxation", "decomposition", "elimination", "milp", "greedy", "dijkstra"}
+    | {"rounding", "tables"}
 )
-_RESULT_FIELDS = frozenset(Result(Status.LIMIT).to_dict())
+_RESULT_FIELDS = frozenset({*Result(Status.LIMIT).to_dict(), "trucks"})
 _CERTIFICATE_FIELDS = {  # besides the kind, the multipliers and the scale
     "duals": {"bound"},
     "labels": {"labels", "divisor"},
@@ -72,6 +73,7 @@ def read_result(record: Any, others: tuple[str, ...] = ()) -> Result:
         method,
         doubt,
         _certificate(record.get("certificate")),
+        trucks=_vector(record, "trucks"),
     )
 
 

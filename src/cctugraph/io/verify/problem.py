@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ..read.text import Source
 from ..tasks import Congruence, Options, Task
 
-_OF_FLOWS = ("cost", "lower", "supply", "multiple_of")
+_OF_FLOWS = ("cost", "lower", "supply", "multiple_of", "load", "fare")
 _OF_CUTS = ("source", "target")
 _OF_GRAPHS = ("capacity", "vertices", "directed", "header")
 _FOREIGN = {
@@ -18,7 +18,7 @@ _FOREIGN = {
     "cut": (*_OF_FLOWS, "maximize"),
     "solve": _OF_FLOWS + _OF_CUTS + _OF_GRAPHS,
 }
-_FOREIGN["cycle"] = (*_FOREIGN["flow"], "capacity", "lower", "supply", "multiple_of", "vertices")
+_FOREIGN["cycle"] = (*_FOREIGN["flow"], *_OF_FLOWS[1:], "capacity", "vertices")
 _ITEMS = {"flow": "arcs", "cut": "vertices", "cycle": "edges", "solve": "integer variables"}
 _SWITCHES = {"directed": "no_directed", "header": "no_header", "maximize": "minimize"}  # if false
 _MOST_LINES, _MOST_CHARACTERS = 200, 20_000  # shown of a side file
@@ -95,6 +95,8 @@ def describe_problem(file: str, task: Task, options: Options) -> list[str]:
         demands = [" or ".join(each_way)]
     if options.multiple_of is not None:
         demands.append(f"each arc a multiple of {options.multiple_of}")
+    if options.fare is not None:
+        demands.append(f"trucks of {options.load} at {options.fare} each")
     lines = [
         f"{options.command} with {'; '.join(demands) or 'no congruence'}",
         f"  file: {file} ({len(task.names)} {_ITEMS[options.command]}, {sense})",

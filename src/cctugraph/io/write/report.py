@@ -28,9 +28,9 @@ def describe(task: Task, options: Options, result: Result) -> list[str]:
         lines.append(f"reason: {_reason(task, options, result.certificate)}")
     if command == "cut":
         return lines if result.x is None else lines + _sides(task, result.x)
-    for title, values in (("x", result.x), ("ray", result.ray)):
+    for title, values, trucks in (("x", result.x, result.trucks), ("ray", result.ray, None)):
         if values is not None:
-            lines += _entries(task, command, title, values)
+            lines += _entries(task, command, title, values, trucks)
     return lines
 
 
@@ -61,14 +61,19 @@ def _sides(task: Task, x: Array) -> list[str]:
     return lines
 
 
-def _entries(task: Task, command: str, title: str, values: Array) -> list[str]:
+def _entries(
+    task: Task, command: str, title: str, values: Array, trucks: Array | None
+) -> list[str]:
     used = np.flatnonzero(values).tolist()
     noun = {"flow": "arcs", "cycle": "edges"}.get(command, "variables")
     lines = [f"{title} ({len(used)} of {len(values)} {noun} are not 0):"]
     for i in used[:_MOST_SHOWN]:
         name = task.names[i]
         label = f"{name[0]} -> {name[1]}:" if command != "solve" else f"{name} ="
-        lines.append(f"  {label} {values[i]}")
+        count = 0 if trucks is None else int(trucks[i])
+        lines.append(
+            f"  {label} {values[i]}" + f" in {count} truck{'s' * (count != 1)}" * (count > 0)
+        )
     if len(used) > _MOST_SHOWN:
         lines.append("  ... (-o or --json gives all)")
     return lines

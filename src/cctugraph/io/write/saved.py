@@ -52,7 +52,7 @@ def overall(task: Task, results: dict[Any, Result]) -> Result:
         key=lambda r: (r.status != Status.UNBOUNDED, r.x is None, task.sense * (r.objective or 0)),
     )
     if best.status != Status.UNBOUNDED and any(r.status == Status.LIMIT for r in results.values()):
-        return Result(Status.LIMIT, best.x, best.objective, method=best.method)
+        return Result(Status.LIMIT, best.x, best.objective, method=best.method, trucks=best.trucks)
     return best
 
 
@@ -82,8 +82,12 @@ def to_csv(task: Task, command: str, results: dict[Any, Result]) -> str:
     out = io.StringIO()
     writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     values = [value if r is None else f"{value}_{residue_key(r, '_')}" for r in results]
+    arrays = [result.x for result in results.values()]
+    if any(result.trucks is not None for result in results.values()):
+        values += [name.replace(value, "trucks") for name in values]
+        arrays += [result.trucks for result in results.values()]
     writer.writerow(labels + values)
-    columns = [None if result.x is None else result.x.tolist() for result in results.values()]
+    columns = [None if array is None else array.tolist() for array in arrays]
     for i, name in enumerate(task.names if any(columns) else ()):
         names = name[:2] if isinstance(name, tuple) else [name]
         writer.writerow([*map(_as_text, names), *("" if x is None else x[i] for x in columns)])
