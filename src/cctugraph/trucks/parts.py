@@ -9,7 +9,6 @@ from ..core.budget import Budget
 from ..core.graphs import digraph
 from ..core.numbers import Array, compact, dot
 from ..core.result import Outcome, Status
-from ..flow.lanes.rules import Lanes
 from ..groups.congruence import common_divisor
 from ..network.digraph import group, strong_components
 from ..search.turns import Worker
@@ -31,9 +30,7 @@ def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget
     if status != Status.OPTIMAL:
         return
     movable = _movable(freight, x)
-    steps = np.flatnonzero(freight.step > 1)
-    lanes = Lanes(steps, 0 * steps, freight.step[steps]).seen_from(x)
-    if not lanes.can_balance(freight.n, freight.tail, freight.head, movable):
+    if (x % freight.step)[~movable].any():
         return
     whole = _Whole(given, x, rate, scale, potential.astype(float) / scale, outcome, budget)
     blocks = [np.arange(len(x))] if freight.target.missing else _blocks(freight, movable)

@@ -1,6 +1,8 @@
 """Any flow problem. Many lanes go to the branch and cut, and the rest to the flow engines."""
 
+import copy
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,9 +19,10 @@ from .freight import Freight, common_multiple, rates
 
 METHODS = (*engines.METHODS, "rounding")
 
-# The search is quicker on this many multiples, and on that many lanes among mostly plain arcs
-# (benchmarks: `lanes`).
+# The search is quicker on few multiples; and on more lanes if most arcs are plain (the suite
+# `lanes`), or if they have several sizes.
 _FEW_LANES, _SPARSE_LANES, _SPARSE_ARCS = 12, 60, 1000
+_FEW_SIZES, _HEAD_START = 3, 5 * 10**6
 _MOST_FLOW, _MOST_COST = 2**32, 2**120  # for a linear program in doubles
 
 
@@ -36,6 +39,10 @@ def solve_flow(network: Network, method: str, outcome: Outcome, budget: Budget) 
     lanes = int(((load > 1) | (step > 1)).sum())
     few = lanes <= _FEW_LANES and not has_fares
     few |= lanes <= _SPARSE_LANES and len(zeros) >= _SPARSE_ARCS
+    if method == "auto" and not has_fares and (sizes := len(np.unique(step[step > 1]))) > 1:
+        few |= lanes <= _SPARSE_LANES and sizes > _FEW_SIZES
+        if not few and _decided_early(network, outcome, budget):
+            return
     if method == "rounding" or (method == "auto" and not few):
         if _by_rounding(network, step, load, fare, method, outcome, budget):
             return
@@ -43,6 +50,17 @@ def solve_flow(network: Network, method: str, outcome: Outcome, budget: Budget) 
         _by_full_trucks(network, step, load, fare, method, outcome, budget)
     else:
         engines.solve_network(network, method, outcome, budget)
+
+
+def _decided_early(network: Network, outcome: Outcome, budget: Budget) -> bool:
+    """The search sees at once where different multiples clash, which the rows may never do."""
+    brief, early = copy.copy(budget), Outcome("search")
+    brief.limit_work(_HEAD_START)
+    with suppress(TooLargeError):
+        engines.solve_network(network, "auto", early, brief)
+        vars(outcome).update(vars(early))
+    budget.spend(brief.work - budget.work)
+    return outcome.status != Status.LIMIT
 
 
 def _by_rounding(
