@@ -33,7 +33,7 @@ def on_one(function, matrix, p):
 
 @pytest.mark.parametrize("p", PRIMES)
 def test_the_kernels_equal_galois(p):
-    rng, GF = np.random.default_rng(p), galois.GF(p)
+    rng, GF = np.random.default_rng(p), galois.GF(p, compile="python-calculate")
     for n, density in itertools.product([1, 2, 5, 9, 33, 80], [0.15, 1]):
         A = rng.integers(0, p, (n, n)) * (rng.random((n, n)) < density)
         expected = int(np.linalg.det(GF(A)))

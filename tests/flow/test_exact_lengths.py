@@ -10,7 +10,7 @@ import pytest
 from cctugraph import exact_length_circulation, exact_matching
 from cctugraph.algebra import monomials
 from cctugraph.core.budget import Budget
-from cctugraph.flow.algebraic import exact_length
+from cctugraph.flow import exact_solver
 from cctugraph.network.blossoms import perfect_matching
 
 LOOPS = igraph.Graph([(0, 0), (0, 0)], directed=True)
@@ -40,7 +40,7 @@ def test_lengths_too_large_for_the_algebra():
 @pytest.mark.parametrize("hurried", [False, True])
 def test_the_search_agrees_with_the_algebra(hurried, monkeypatch):
     if hurried:
-        monkeypatch.setattr(exact_length, "_HEAD_START", 0)
+        monkeypatch.setattr(exact_solver, "_HEAD_START", 0)
         monkeypatch.setattr(monomials, "_PASSES", 0)
     seen = Counter()
     for seed in range(200):

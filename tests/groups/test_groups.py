@@ -39,7 +39,7 @@ def test_targets_match_their_sets(most_listed, monkeypatch):
         assert target.missing == group.order - len(codes)
         goal, (a, b) = target.goal(np.int64), rng.integers(0, group.order, 2).tolist()
         assert {c for c in everything if arithmetic.allows(goal, c)} == codes
-        assert arithmetic.add(goal.moduli, a, b) == group.plus(a, b) == group.shifts(b)[a]
+        assert arithmetic.add(goal.moduli, a, b) == group.plus(a, b)
         assert arithmetic.negate(goal.moduli, a) == group.plus(0, a, -1)
         assert arithmetic.multiply(goal.moduli, a, b) == group.plus(0, a, b)
         assert set(target.minus(a)) == {group.plus(c, a, -1) for c in codes}

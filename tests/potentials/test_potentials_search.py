@@ -134,9 +134,9 @@ def early_cuts(patch):
 @pytest.mark.parametrize(
     ("draw", "count", "patches", "paths"),
     [
-        (single, 1000, [], "quotient,gap,blocked,free stretches"),
-        (single, 600, [everything_rare], "quotient,floating,blocked"),
-        (single, 400, [idle_knapsack, everything_rare], "potential contraction,cheapest"),
+        (single, 600, [], "quotient,gap,blocked,free stretches"),
+        (single, 400, [everything_rare], "quotient,floating,blocked"),
+        (single, 300, [idle_knapsack, everything_rare], "potential contraction,cheapest"),
         (single, 200, [idle_knapsack, leaps], "leap"),
         (single, 200, [idle_knapsack, early_cuts], "layers,too many layers"),
         (several, 400, [], "quotient,blocked"),

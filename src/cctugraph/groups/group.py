@@ -149,10 +149,6 @@ class Group:
             return numbers.total(gamma) % self.order
         return self.code(map(numbers.total, self.decode(gamma)))
 
-    def shifts(self, step: int) -> Array:
-        """``code + step`` for every code, to move a table over a small group."""
-        return self.add(np.arange(self.order), from_ints([step]))
-
     # Subgroups and quotients.
 
     def span(self, gamma: Array) -> "Span":

@@ -62,10 +62,10 @@ def pack(
     order = target.group.order
     if 0 in target:
         return Packing(0, np.zeros_like(steps.most), True)
-    size = max(order, magnitude(steps.price), magnitude(steps.most))
-    dearest = magnitude(steps.price) * min(magnitude(steps.most), order) * len(steps.code)
+    price, most = magnitude(steps.price), magnitude(steps.most)
+    dearest = price * min(most, order) * len(steps.code)
     top = min(limit, dearest)
-    steps = Steps(*fit(4 * max(size, min(top, NARROW // 4 - 1)), *steps))
+    steps = Steps(*fit(max(order, 4 * price, 4 * most), *steps))
     dtype = steps.code.dtype
     slow = _WIDE_SLOWDOWN if dtype.hasobject else 1
     top, left = top if dtype.hasobject else min(top, NARROW // 4), allowance // slow

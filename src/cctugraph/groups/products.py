@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import TooLargeError
-from ..core.numbers import Array, fit, from_ints
+from ..core.numbers import NARROW, Array, from_ints
 from .clock import watched
 from .congruence import Projection, Residues, Target, common_divisor, first_within
 from .group import Group
@@ -51,7 +51,8 @@ class Listed(Target):
 
     @cached_property
     def _array(self) -> Array:
-        return fit(self.group.order, np.sort(from_ints(list(self.codes))))[0]
+        dtype = np.int64 if self.group.order < NARROW else object
+        return np.sort(np.fromiter(self.codes, dtype, len(self.codes)))
 
     def __contains__(self, code: int) -> bool:
         return (int(code) in self.codes) != self.others
@@ -62,8 +63,8 @@ class Listed(Target):
         return iter(self._array.tolist())
 
     def minus(self, *codes: int) -> Target:
-        moved = [set(self.group.subtract(self._array, from_ints([c])).tolist()) for c in codes]
-        joined = set.intersection(*moved) if self.others else set().union(*moved)
+        moved = [self.group.subtract(self._array, from_ints([c])).tolist() for c in watched(codes)]
+        joined = set(moved[0]).intersection(*moved[1:]) if self.others else itertools.chain(*moved)
         return listed(self.group, joined, self.others)
 
     def negated(self) -> Target:
@@ -81,6 +82,10 @@ class Listed(Target):
         return listed(self.group, (c for c in forbidden if c not in self and c not in that), True)
 
     def factors(self) -> tuple[Residues, ...]:
+        return self._factors
+
+    @cached_property
+    def _factors(self) -> tuple[Residues, ...]:
         rows = zip(self.group.decode(self._array), self.group.moduli, strict=True)
         return tuple(self._image(Group((modulus,)), row).cyclic for row, modulus in rows)
 

@@ -42,14 +42,6 @@ def components(n: int, tail: Array, head: Array) -> Array:
     return strong_components(n, np.concatenate((tail, head)), np.concatenate((head, tail)))
 
 
-def reachable(n: int, tail: Array, head: Array, root: int) -> Array:
-    """The mask of the vertices that `root` reaches."""
-    everyone = np.arange(n)
-    back_tail = np.concatenate((tail, everyone))
-    component = strong_components(n, back_tail, np.concatenate((head, np.full(n, root))))
-    return component == component[root]
-
-
 def renumber(keys: Array, size: int) -> tuple[Array, int]:
     """Map the keys that occur to 0, 1, ... in order. Returns the map and their count."""
     used = np.zeros(size, np.int64)

@@ -85,7 +85,7 @@ class Accounts:
                 strongest, winner = found._replace(cost=bound), entry.name
             elif found.cost is not None and found.cost > bound:
                 strongest, winner = found, entry.name
-            elif found.cost == bound and (strongest.split is None or entry is entries[-1]):
+            elif found.cost == bound and (strongest.split is None or entry.guides):
                 strongest = found
             if found.smaller or (entry.decisive and found.cases):
                 break

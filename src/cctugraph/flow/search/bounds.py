@@ -46,3 +46,4 @@ class Entry(NamedTuple):
     when: Callable[[Reduced], bool] = lambda _: True
     decisive: bool = False  # if it gives cases, no later bound is tried
     needed: bool = False  # it may take any work, while no other bound has given a split
+    guides: bool = False  # at a tie, its split is the one to take

@@ -21,14 +21,19 @@ def _is_far(graph: Reduced) -> bool:
     return large and 8 * magnitude(graph.gamma) < graph.target.group.exponent
 
 
+def _is_small(graph: Reduced) -> bool:
+    return graph.twists.goal.group.exponent <= 8
+
+
 BOUNDS = (
     Entry("single", single_bound, UNLIMITED, decisive=True),  # the public ak-4102.max
     Entry("lattice", lattice_bound, 10**7),  # parts.few_cycles
     Entry("slopes", slope_bound, when=_is_far, decisive=True),  # the sweep's large moduli
     Entry("knapsack", knapsack_bound),  # hard.subset_sum
     Entry("cycles", cycle_bound),  # assignment
+    Entry("walks", walk_bound, 0, when=_is_small, guides=True),  # flow_bottleneck
     Entry("slopes", slope_bound, when=lambda graph: not graph.pin, needed=True),  # tied.gadgets
-    Entry("walks", walk_bound, 0),  # groups.torus
+    Entry("walks", walk_bound, 0, guides=True),  # groups.torus
 )
 
 # For a pinned graph that has changed since its equation was priced.

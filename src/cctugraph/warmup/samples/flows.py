@@ -4,8 +4,8 @@ import igraph
 import numpy as np
 
 from ...cuts.api import min_cut
-from ...flow.algebraic.exact_length import exact_length_circulation, exact_matching
 from ...flow.api import min_cost_flow
+from ...flow.exact_api import exact_length_circulation, exact_matching
 from . import Data, congruences, draw, grid, sample
 
 
