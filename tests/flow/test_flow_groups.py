@@ -63,7 +63,7 @@ def test_the_algebraic_engines_over_groups(method, count, monkeypatch):
 
 
 @pytest.mark.parametrize("congruences, head_start", [(False, 200), (True, 200), (True, -100)])
-def test_multiples_against_enumeration(congruences, head_start, monkeypatch):
+def test_multiples_against_enumeration(congruences, head_start, monkeypatch, events):
     monkeypatch.setattr("cctugraph.flow.lanes.search._HEAD_START", head_start)
     monkeypatch.setattr("cctugraph.flow.lanes.search._ROUND_FROM", 2)
     monkeypatch.setattr(frontier, "_MOST_STORED", 300)
@@ -77,6 +77,7 @@ def test_multiples_against_enumeration(congruences, head_start, monkeypatch):
         value = min((flows @ np.array(graph.es["cost"], int)).tolist(), default=None)
         result = min_cost_flow(graph, multiple_of=steps, **given if congruences else {})
         assert_answer(result, best(flows) if congruences else value)
+    assert events["inherited rule"] > 5 and events["lane branch"] > 5
 
 
 def test_multiples_on_unlimited_arcs():

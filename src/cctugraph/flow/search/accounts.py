@@ -73,9 +73,9 @@ class Accounts:
         for entry in entries:
             if entry.name in spent or not entry.when(graph):
                 continue
-            if len(spent) == _FAVOURED:
+            if len(spent) == _FAVOURED and (strongest.cost or 0) <= level.cost:
                 self._pack()
-            if (bound := strongest.cost or 0) > (limit := min(level.cost, self.best.limit)):
+            if (bound := strongest.cost or 0) > min(level.cost, self.best.limit):
                 break
             needed = entry.needed and strongest.split is None
             found, spent[entry.name] = self._try(entry, graph, level, needed, len(spent))
@@ -88,8 +88,6 @@ class Accounts:
             elif found.cost == bound and (strongest.split is None or entry.guides):
                 strongest = found
             if found.smaller or (entry.decisive and found.cases):
-                break
-            if strongest.cost is not None and strongest.cost > limit:
                 break
         if winner is not None:
             self._accounts[winner].wins += 1

@@ -31,6 +31,7 @@ class Bound(NamedTuple):
     split: Split | None = None
     cases: Sequence[Case] = ()
     smaller: Residual | None = None  # a part of the graph that holds all solutions
+    rivals: Sequence[Split] = ()  # that may prove better than the split
 
 
 # Given a graph, a limit on the true cost and an allowance of work. None means "not mine".

@@ -4,6 +4,7 @@ It works on the residual graph, within rising cost limits. Each node is first re
 bounded by the portfolio. The strongest bound also says how to branch.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -100,6 +101,9 @@ class Search:
             return [node for nodes in opened for node in nodes]
         if split is None or found.cost > bound:
             split = found.split or split or _any_split(graph)
+        if found.rivals and split is found.split:
+            step = partial(self._choose, [split, *found.rivals], int(rounded), level)
+            return [_node(int(rounded), graph, step, level.accounts)]
         sides = (partial(self._side, split, above, int(rounded), level) for above in (False, True))
         return [_node(int(rounded), split.graph, side, level.accounts) for side in sides]
 
@@ -116,6 +120,21 @@ class Search:
             accounts = Accounts(self.best, self.budget, parent)
             step = partial(self._deepen, graph, int(bound), None, level.cost, accounts)
         return [_node(int(bound), graph, step, accounts)]
+
+    def _choose(self, splits: list[Split], bound: int, level: _Level) -> list[Node]:
+        """Strong branching: of several splits, take the one that raises both bounds most.
+
+        The sweep's flows with random gammas and small capacities need it.
+        """
+        chosen, top = [], 0
+        for split in splits:
+            pair = [self._side(split, above, bound, level) for above in (False, True)]
+            if not all(pair):
+                return pair[0] + pair[1]
+            gains = (min(node.bound for node in nodes) - bound for nodes in pair)
+            if (score := math.prod(4 * gain + 1 for gain in gains)) > top:
+                chosen, top = pair[0] + pair[1], score
+        return chosen
 
     def _side(self, split: Split, above: bool, bound: int, level: _Level) -> list[Node]:
         if bound > level.limit:

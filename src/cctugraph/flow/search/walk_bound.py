@@ -25,6 +25,7 @@ from .branching import Split
 
 _MOST_STATES = 2 * 10**7
 _COUNTED_ROOM = 4  # a source with more room than this counts as unlimited
+_FEW_SOURCES = 16
 _CACHED_STATES = 2**18  # with more, each step waits on memory
 _OVERRUN = 4  # times the allowance, for turns that promise to end within that
 _BUCKETS = 2**13
@@ -71,15 +72,23 @@ def walk_bound(graph: Reduced, limit: int, allowance: int, budget: Budget) -> Bo
     budget.spend(table.work)
     if not finished or best > spare:
         return Bound(limit + 1 if finished else None, [x] * (best <= spare))
-    return Bound(graph.bound(best, limit), [x], _split(graph, twist, x))
+    split, *rivals = _splits(graph, twist, x)
+    return Bound(graph.bound(best, limit), [x], split, rivals=rivals)
 
 
-def _split(graph: Reduced, twist: Array, x: Array) -> Split:
-    """On a twisted arc: a flow prices a forced one exactly, and with all fixed the search ends."""
+def _splits(graph: Reduced, twist: Array, x: Array) -> list[Split]:
+    """Twisted arcs first: a flow prices a forced one exactly, and with all fixed the search ends.
+
+    Among many twisted arcs, an overused arc that they share can be the better choice.
+    """
     room = np.where(x > 0, graph.room, -graph.back)
-    used = np.flatnonzero((x != 0) & (twist != 0)).tolist()
-    arc = min(used, key=lambda a: (abs(x[a]) <= abs(room[a]), -abs(x[a]), abs(room[a])))
-    return Split.halving(graph, arc, int(min(x[arc], room[arc], key=abs)))
+    used = np.flatnonzero(x).tolist()
+    used.sort(key=lambda a: (abs(x[a]) <= abs(room[a]), -abs(x[a]), abs(room[a])))
+    twisted = [a for a in used if twist[a]]
+    arcs = twisted[:1]
+    if np.count_nonzero(twist) > _FEW_SOURCES:
+        arcs += [a for a in used if abs(x[a]) > abs(room[a]) and not twist[a]][:2] + twisted[1:2]
+    return [Split.halving(graph, a, int(min(x[a], room[a], key=abs))) for a in arcs]
 
 
 def _slowdown(graph: Reduced) -> int:

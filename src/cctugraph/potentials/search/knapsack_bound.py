@@ -51,7 +51,7 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     """Where the row binds, the other stretches must leave a whole number of floating ones.
 
     Vertex 0 has no stretch, so its place holds the steps from the row's end into its window.
-    parts.wide_schedule needs it.
+    The sweep's potentials with small gammas and a large modulus need it.
     """
     (p, q), row, floating = relaxed.node.slope, relaxed.node.row, relaxed.floating
     if row is None or floating is None:

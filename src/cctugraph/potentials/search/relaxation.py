@@ -151,7 +151,7 @@ def relax(start: Node, limit: int, budget: Budget, may_leap: bool = True) -> Rel
     if ending == TOO_FAR:
         budget.events["leap"] += 1
         nearer = leap(start, arcs, budget)
-        return nearer and relax(nearer, limit, budget, may_leap=False)
+        return None if nearer is None else relax(nearer, limit, budget, may_leap=False)
     node = Node(system, tree.above, start.added, row, (int(numbers[2]), int(numbers[3])))
     relaxed = Relaxed(node, arcs, tree, int(ending), budget)
     return relaxed if relaxed.bound <= limit else None

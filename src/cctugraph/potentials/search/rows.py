@@ -62,8 +62,8 @@ def row_of(gamma: Array, allowed: Residues, cost: Array, radius: int) -> Row:
         weight, allowed, unit = cost, allowed.over(factor), 1
     else:
         weight, allowed = small_row(gamma, allowed)
-    if few and (factor := common_divisor(weight)) > 1:
-        weight, allowed, unit = weight // factor, allowed.over(factor), unit * factor
+    if few and (divisor := common_divisor(weight)) > 1:
+        weight, allowed, unit = weight // divisor, allowed.over(divisor), unit * divisor
     reach = total(np.abs(weight)) * radius
     return Row(compact(weight), allowed, -reach, reach, unit)
 
