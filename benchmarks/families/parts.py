@@ -1,52 +1,87 @@
-"""Seeded flows and potentials that each need one part of a search. Its source names them."""
+"""Seeded programs and cuts, each of which needs one part of the searches. The part names it."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from . import graphs, shapes, sweep
-from .problems import Flow, Potential
+import cctugraph
+
+from . import graphs, hard, tu
+from .problems import Cut
 
 
-def few_cycles(n, m=10**12 + 39, seed=0):
-    """n loops that can each carry any amount, with random gammas and a huge modulus."""
-    rng, zeros = np.random.default_rng(seed), np.zeros(n, np.int64)
-    cost, weight = rng.integers(1, 100, n), rng.integers(0, m, n)
-    return Flow(1, zeros, zeros, zeros + m, cost, zeros[:1], weight, int(rng.integers(m)), m)
+def sums(n, m, width=2, seed=0):
+    """A program over 3-sums with about n variables. Gamma hides 8 weights among the equations."""
+    matrix = tu.scramble(tu.three_sums(n // 25, n, seed), seed)
+    return tu.program(matrix, m, seed=seed, width=width, twists=8)
 
 
-def wide_schedule(n, m=1_000_003, width=30, seed=0):
-    """Start times from 0 to `width`, with small gammas beside a large modulus."""
-    rng = np.random.default_rng(seed)
-    tail, head = sweep._edges(rng, "random", n)
-    planted, cost = rng.integers(0, width + 1, n), rng.integers(-20, 21, n)
-    bound = planted[tail] - planted[head] + rng.integers(0, width // 2 + 2, len(tail))
-    weight, low = rng.integers(0, 6, n), np.zeros(n, np.int64)
-    return Potential(n, tail, head, bound, low, low + width, cost, weight, weight @ planted % m, m)
+def r12(m, width, seed=0):
+    return tu.program(tu.R12, m, seed=seed, width=width, twists=6 - seed % 5)
 
 
-def even_steps(n, m=2**40, seed=0):
-    """Random even gammas and an odd residue: infeasible, in a group too large for a table."""
-    weight = 2 * np.random.default_rng([seed, 1]).integers(0, m // 2, n)
-    return replace(wide_schedule(n, seed=seed), weight=weight, r=1, m=m)
+def _planted(n, m, width, seed, draw):
+    """`sums` with the gamma that `draw` makes, and the residue of some vertex."""
+    model, rng = sums(n, int(np.max(m)), width, seed), np.random.default_rng(seed)
+    equal, b = model.row_lo == model.row_hi, np.asarray(model.row_hi).astype(np.int64)
+    rows = {"A": model.A[~equal], "b": b[~equal], "A_eq": model.A[equal], "b_eq": b[equal]}
+    x = cctugraph.solve(**rows, lower=model.lo, upper=model.hi, c=rng.permutation(model.c)).x
+    gamma = draw(np.random.default_rng(seed), len(x))
+    return replace(model, gamma=gamma, m=m, r=(gamma @ x % m).tolist())
 
 
-def far_smoothing(n, width=100, seed=0):
-    """`smoothing`, where the heights must add up to a third of their most: far from the best."""
-    heights = shapes.smoothing(n, width, seed)
-    return replace(heights, weight=np.ones(n, np.int64), r=int(heights.hi.sum()) // 3, m=10**9 + 7)
+def dense(n, m, width, seed=0):
+    """Every variable has a random weight."""
+    return _planted(n, m, width, seed, lambda rng, size: rng.integers(0, m, size))
 
 
-def timetable(n, k=10, m=5, seed=0):
-    """`schedule`, in which each of k jobs starts at a set time modulo m."""
-    rng, weight = np.random.default_rng([seed, 9]), np.zeros((k, n), np.int64)
-    weight[np.arange(k), rng.choice(n, k, replace=False)] = 1
-    residues = rng.integers(0, m, k).tolist()
-    return replace(graphs.schedule(n, seed=seed), weight=weight, r=residues, m=[m] * k)
+def few_weights(n, m, width, k, seed=0):
+    def draw(rng, size):
+        return rng.integers(0, m, size) * (rng.permutation(size) < k)
+
+    return _planted(n, m, width, seed, draw)
 
 
-def dense_congruences(n, k=3, m=360, seed=0):
-    """`wide_schedule` with k congruences, each on half of the jobs."""
-    rng = np.random.default_rng([seed, 3])
-    weight, residues = rng.integers(0, 2, (k, n)), rng.integers(0, m, k).tolist()
-    return replace(wide_schedule(n, seed=seed), weight=weight, r=residues, m=[m] * k)
+def counted(n, m, width, seed=0):
+    """Gamma is 1."""
+    return _planted(n, m, width, seed, lambda rng, size: np.ones(size, np.int64))
+
+
+def multiples(n, k, seed=0):
+    """k variables each have a set residue modulo 20."""
+
+    def draw(rng, size):
+        return rng.permutation(np.eye(size, dtype=np.int64))[:k]
+
+    return _planted(n, [20] * k, 200, seed, draw)
+
+
+def several(n, k, m, seed=0):
+    """k dense congruences."""
+    return _planted(n, [m] * k, 2, seed, lambda rng, size: rng.integers(0, m, (k, size)))
+
+
+def hamming_cut(length, m, seed=0):
+    """Words over three letters are joined if they differ in one place. A side has m / 2 mod m."""
+    cell = np.arange(3**length).reshape((3,) * length)
+    tail = np.tile(cell.ravel(), length)
+    head = np.concatenate([np.roll(cell, 1, axis).ravel() for axis in range(length)])
+    capacity = np.random.default_rng(seed).integers(100, 111, len(tail))
+    return Cut(cell.size, tail, head, capacity, np.ones(cell.size, np.int64), m // 2, m)
+
+
+def parity_cut(n, k, seed=0):
+    """`sized_cut` with k random parities instead."""
+    weight = np.random.default_rng(seed).integers(0, 2, (k, n))
+    return replace(hard.sized_cut(n, seed=seed), weight=weight, m=[2] * k, r=[1] * k)
+
+
+def weighed_pit(n, m, seed=0):
+    """`pit` with a random weight on every block."""
+    pit = graphs.pit(n, seed=seed)
+    return replace(pit, weight=np.random.default_rng(seed).integers(0, m, pit.n), m=m, r=m // 3)
+
+
+def counted_pit(n, m, seed=0):
+    pit = graphs.pit(n, seed=seed)
+    return replace(pit, weight=np.ones(pit.n, np.int64), m=m, r=m // 3)

@@ -29,7 +29,6 @@ from families import hard
 from harness import prepare
 from oracles import (
     assert_answer,
-    best_cut,
     best_potential,
     grid,
     incidence,
@@ -129,6 +128,7 @@ def never_decide(patch):
     stalling = attempts.Entry("none", lambda *args: Report(Verdict.PAUSED, 10**9), "search")
     patch.setitem(attempts.ATTEMPTS, "search", [stalling])
     patch.setattr(attempts, "_DEEPEST", 0)
+    patch.setattr(solver.Sizes, "search", lambda *args: iter(()))
 
 
 def test_as_shipped():
@@ -188,17 +188,6 @@ def test_auto_hands_over_to_the_enumeration(bare):
     bare.setattr(attempts, "_FIRST_WORK", 1)
     events = events_of_all("auto")
     assert events["handover"] and events["enumeration reported"]
-
-
-def test_auto_hands_over_to_the_gomory_hu_tree(bare):
-    keep_only(bare, "odd cut", "terminals")
-    reported = Counter()
-    for seed in range(COUNT):
-        graph = random_cut_graph(np.random.default_rng(seed), 11)
-        result = min_cut(graph, gamma="gamma", modulus=2, residue=1)
-        assert_answer(result, best_cut(graph, 2, [1]))
-        reported[result.method] += 1
-    assert reported["gomory-hu"] > 3
 
 
 @pytest.mark.parametrize("m", [2, 3, 5, 8])

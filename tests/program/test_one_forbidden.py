@@ -3,7 +3,6 @@
 import itertools
 from collections import Counter
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -111,14 +110,13 @@ def mixed(seed, size):
 
 @pytest.mark.parametrize("family", [mixed, lambda seed, size: tu.three_sums(10, size, seed)])
 def test_deep_trees_agree_with_scip(family, crossed):
-    peer = peers.scip if find_spec("pyscipopt") else peers.highs
     for seed in range(6):
         m = 2 + seed % 3
         A = tu.scramble(family(seed, 45), seed)
         model = tu.program(A, m, seed=seed, twists=1 + seed % 4)
         arguments = forbid_the_relaxation(matrix_arguments(model))
         others = set(range(m)) - set(arguments["residue"].values)
-        values = {peer(replace(model, r=r), 60)[1] for r in others} - {None}
+        values = {peers.scip(replace(model, r=r), 60)[1] for r in others} - {None}
         assert_answer(solve(**arguments, method="decomposition"), min(values, default=None))
     assert crossed["3-sum"] and crossed["nested"]
 

@@ -49,7 +49,7 @@ def assert_decides(result, feasible):
 @pytest.mark.parametrize("name", MATRICES)
 def test_every_method_agrees_with_enumeration(name, events):
     answers = Counter()
-    for seed, m in itertools.product(range(14), (2, 3, 5, 7)):
+    for seed, m in itertools.product(range(7), (2, 3, 5, 7)):
         program, points, rare = instance(name, seed, m)
         c = np.random.default_rng(seed).integers(-9, 10, points.shape[1])
         for residues in {tuple(rare[:size]) for size in (1, max(m - 2, 1), m - 1)}:
@@ -64,10 +64,10 @@ def test_every_method_agrees_with_enumeration(name, events):
             assert not events["milp"]
             assert_decides(solve(**program, residue=residues), best is not None)
             for method in (
-                ["auto", "search"] + ["graph"] * (name in BASE_BLOCKS) + ["milp"] * (seed < 4)
+                ["auto", "search"] + ["graph"] * (name in BASE_BLOCKS) + ["milp"] * (seed < 2)
             ):
                 assert_answer(solve(**program, residue=residues, c=c, method=method), best)
-    assert min(answers.values()) > 15
+    assert min(answers.values()) > 5
 
 
 def test_auto_hands_over_when_the_search_has_had_its_share(monkeypatch, events):

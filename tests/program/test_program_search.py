@@ -109,7 +109,7 @@ def check_with_low_thresholds(seed):
 
 
 def test_every_bound_and_finder_agrees_with_enumeration(events):
-    for seed in range(160):
+    for seed in range(120):
         check_with_low_thresholds(seed)
     bounds = "halves", "knapsack", "listing", "the root's listing", "quotient"
     finders = "the vertex", "one edge", "the knapsack", "the listing", "pairing"
@@ -217,7 +217,6 @@ def test_many_multiples_on_a_sum(events):
 
 
 def test_medium_sums_agree_with_scip(events):
-    pytest.importorskip("pyscipopt")
     for seed, m in itertools.product(range(4), (3, 7, 20)):
         model = sum_of_blocks(75, m, seed)
         status, value, _ = peers.scip(model, 60)

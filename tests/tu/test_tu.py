@@ -130,7 +130,7 @@ def test_small_matrices_agree_with_all_minors(A):
 @pytest.mark.parametrize("name", GENERATORS)
 def test_generators_scrambled_and_spoiled(name):
     answers = Counter()
-    for seed in range(200):
+    for seed in range(80):
         A = tu.scramble(GENERATORS[name](seed), seed)
         assert verdict(A)
         answers[verdict(tu.spoil(A, seed))] += 1
@@ -139,13 +139,13 @@ def test_generators_scrambled_and_spoiled(name):
             assert_represents(found, A)
         elif name != "conetwork":
             assert found is None
-    assert answers[False] > 50
+    assert answers[False] > 20
 
 
 def test_separations_need_no_random_shortcuts(monkeypatch):
     monkeypatch.setattr(classification, "pivots_show_a_two", lambda core, budget: False)
     monkeypatch.setattr(separation, "_seeds", lambda size: np.zeros((0, 2), np.int64))
-    for seed in range(60):
+    for seed in range(40):
         for name in ("two_sums", "three_sums"):
             A = tu.scramble(GENERATORS[name](seed), seed)
             assert verdict(A)

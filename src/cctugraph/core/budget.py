@@ -73,7 +73,6 @@ class Budget(Clock):
         self.interrupted = False
         self.error_probability = 0.0
         self.events: Counter[str] = Counter()  # which branches ran, for tests and profiles
-        self.most_events: int | None = None  # for a caller that has another solver to turn to
         self.work = 0
         self._most_work = math.inf
         self._progress = progress
@@ -99,8 +98,6 @@ class Budget(Clock):
         self._report()
         if self._stop[0] or time.monotonic() >= self.deadline:
             raise OutOfTime
-        if self.most_events is not None and self.events.total() > self.most_events:
-            raise TooLargeError(f"the exact search did not end within {self.most_events:,} steps")
         if self.work > self._most_work:
             raise TooLargeError("the exact search did not end within its allowance of work")
 

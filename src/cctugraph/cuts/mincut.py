@@ -13,7 +13,7 @@ from ..core.result import Outcome
 from ..groups.congruence import Target, common_divisor
 from ..search.best import Best
 from .engines.graph import SINK, SOURCE, CutGraph, residual
-from .engines.odd_cuts import QUICK_WORK, is_odd_cut, offer_odd_cut
+from .engines.odd_cuts import is_odd_cut, offer_odd_cut
 from .engines.solver import solve_graphs
 
 
@@ -81,7 +81,7 @@ def solve_cut(
             return
     graphs = _graphs(problem, along, against, ceiling - base)
     best = Best(outcome, ceiling - base, base * unit, unit)
-    if method == "auto" and len(graphs) == 1 and is_odd_cut(graphs[0], QUICK_WORK):
+    if method == "auto" and len(graphs) == 1 and is_odd_cut(graphs[0]):
         outcome.method = "gomory-hu"
         budget.check()
         if graphs[0].weight[2:].any():

@@ -12,9 +12,7 @@ from .enumeration import enumerate_pairs, pair_count
 from .graph import CutGraph
 from .moves import UNLIMITED
 from .node import Attempt, Node, Verdict
-from .odd_cuts import try_odd_cut
-from .search.bounds import bounding
-from .search.forest_bound import forest_bound
+from .search.forest_bound import try_forest
 from .search.pieces import search_pieces
 from .search.splitting import split_off
 from .search.terminals import search_terminals
@@ -33,14 +31,14 @@ class Entry(NamedTuple):
 
 SEARCH = (
     Entry("terminals", search_terminals, "search"),
-    Entry("forest", bounding(forest_bound), "search"),
+    Entry("forest", try_forest, "search"),
     Entry("pieces", search_pieces, "search"),
 )
 ENUMERATION = Entry("enumeration", enumerate_pairs, "enumeration")
 ATTEMPTS = {
     "search": SEARCH,
     "enumeration": (ENUMERATION,),
-    "auto": (*SEARCH, Entry("odd cut", try_odd_cut, "gomory-hu"), ENUMERATION),
+    "auto": (*SEARCH, ENUMERATION),
 }
 
 

@@ -1,4 +1,8 @@
-"""Contract what no optimal cut within a limit separates."""
+"""Contract what no optimal cut within a limit separates.
+
+`clusters(6000, 5, 2)` stalls without the scan, and the public genrmf (ones, 12, 2) without the
+gathering. Without the probes, `pit(10000, 7, 3)` takes nearly three times as long.
+"""
 
 import heapq
 from dataclasses import replace

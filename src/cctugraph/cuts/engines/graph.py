@@ -43,6 +43,12 @@ class CutGraph:
     def n(self) -> int:
         return len(self.weight)
 
+    @property
+    def is_undirected(self) -> bool:
+        """Whether each cut costs what its complement does: the source then has no edges."""
+        is_apart = not ((self.tail == SOURCE) | (self.head == SOURCE)).any()
+        return is_apart and np.array_equal(self.along, self.against)
+
     def residue(self, side: Array) -> int:
         return self.target.group.total(self.weight[side])
 

@@ -1,4 +1,7 @@
-"""Solve within rising cost limits. A low limit lets far more be contracted and pruned."""
+"""Solve within rising cost limits. A low limit lets far more be contracted and pruned.
+
+A limit that proves too high is lowered again. The public pace120 (hubs, 20, 14) needs that.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 

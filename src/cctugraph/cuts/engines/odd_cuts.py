@@ -2,33 +2,22 @@
 
 import numpy as np
 
-from ...core.budget import Budget
 from ...core.numbers import total
 from ...search.best import Best
 from .graph import SINK, SOURCE, CutGraph
-from .node import Node, Report, Verdict
 
-_MOST_WORK = 5 * 10**6  # nodes times edges: igraph cannot be stopped, so keep it well under 1 s
-QUICK_WORK = 2 * 10**5  # beyond this the search, which is usually far quicker, goes first
+_MOST_WORK = 2 * 10**5  # nodes times edges; beyond it the search is far quicker
 
 
-def is_odd_cut(graph: CutGraph, work: int = _MOST_WORK) -> bool:
+def is_odd_cut(graph: CutGraph) -> bool:
     """Whether this is an odd cut problem that igraph solves quickly, and exactly in doubles."""
     return (
         graph.target.group.order == 2
         and 0 not in graph.target
-        and graph.n * len(graph.tail) <= work
-        and bool((graph.along == graph.against).all())
-        and not ((graph.tail == SOURCE) | (graph.head == SOURCE)).any()
+        and graph.n * len(graph.tail) <= _MOST_WORK
+        and graph.is_undirected
         and total(graph.along) < 2**52
     )
-
-
-def try_odd_cut(node: Node, allowance: int, best: Best, budget: Budget) -> Report:
-    if not is_odd_cut(node.graph):
-        return Report(Verdict.NOT_MINE)
-    offer_odd_cut(node.graph, best)
-    return Report(Verdict.DECIDED, node.graph.n * len(node.graph.tail))
 
 
 def offer_odd_cut(graph: CutGraph, best: Best) -> None:

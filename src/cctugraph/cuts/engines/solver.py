@@ -1,4 +1,8 @@
-"""Solve cut graphs: find a first solution, then let the searches share the work."""
+"""Solve cut graphs: find a first solution, then let the searches share the work.
+
+The levels settle a contracted graph within each limit, by the searches of `attempts.py`. Beside
+them run the finders, the search on the integer weight, and the search by sizes.
+"""
 
 import math
 from collections.abc import Iterator
@@ -18,10 +22,12 @@ from .node import Node
 from .search.finders import first_solution, keep_finding
 from .search.quotient import search_quotient
 from .search.rows import rows_of
+from .search.sizes import Sizes
 
 METHODS = ("search", "enumeration")
 
 _HEAD_START = 3 * 10**5  # the work of the levels before others join in
+_LATE_START = 10**7  # and before the search by sizes does
 _FAR = 20  # with this many moves to an allowed sum, the quotient search starts at once
 
 
@@ -67,15 +73,18 @@ def solve_graphs(
     climbing = levels.climb(best.limit // 3 if best.found and attempts.may_pause else 0)
     workers = [Worker(climbing, lambda: 1 if levels.bound >= best.bound else 0.1)]
     if attempts.may_pause:
+        sizes = Sizes(best, budget)
         finding, dividing = keep_finding(graphs, best, budget), search_quotient(rowed, best, budget)
         workers += [
             Worker(finding, lambda: 0.05 if best.found else 0.5, _HEAD_START),
             Worker(
                 dividing,
-                lambda: 1 if best.bound > levels.bound else 0.2,
+                lambda: 1 if best.bound > max(levels.bound, sizes.bound) else 0.2,
                 0 if is_far else _HEAD_START,
             ),
         ]
+        if len(graphs) == 1:
+            workers.append(Worker(sizes.search(graphs[0]), charged=_LATE_START))
     for worker in workers:
         worker.steps = _until(end, worker.steps, budget)
     if graphs and take_turns(workers, best, budget) not in (None, workers[0]):
@@ -90,7 +99,10 @@ def _until(end: float, steps: Iterator[object], budget: Budget) -> Iterator[obje
 
 
 def _is_soon_decided(node: Node, attempts: Attempts, best: Best) -> bool:
-    """The first solution is often optimal, so try briefly to prove that, with no lower limits."""
+    """The first solution is often optimal, so try briefly to prove that, with no lower limits.
+
+    Without it, `parity_cut(60, 10)` and the public genrmf (degree, 12, 8) take half as long again.
+    """
     try:
         for _ in attempts.decide(node, best, attempts.searched + _HEAD_START // 4):
             attempts.budget.check()

@@ -15,15 +15,16 @@ from ...core import numbers
 from ...core.budget import Budget, Progress
 from ...core.check import Rejected, package
 from ...core.errors import InputError
-from ...core.numbers import Array, Exact, from_ints
+from ...core.numbers import Array, Exact, from_ints, ratio
 from ...core.result import Outcome, Result
 from ...groups.allowed import Modulus, Residue, read_congruence
 from ...groups.congruence import Target
+from ...groups.knapsack import Steps, pack
 from ..engines.enumeration import pair_count, pinning_size
 from ..engines.solver import require_engine
 from .lattice import Lattice, Minimum, SetFunction
 
-_MOST_RESIDUES = 4096
+_GAP_WORK = 10**6
 _MOST_AHEAD = 128  # nodes that the workers minimise before their turn
 
 
@@ -136,7 +137,9 @@ class _Tree:
                 self.best, self.outcome.x = least.value, self.lattice.indicator(least.members)
                 continue
             free = [b for b in self.terminals if b in least.base]
-            if (gap := _gap(least, {b: self.weight[b] for b in free}, need)) is None:
+            if (
+                gap := _gap(least, {b: self.weight[b] for b in free}, need, self.lattice.budget)
+            ) is None:
                 continue
             bound = max(bound, least.value + gap)
             children = (
@@ -183,32 +186,21 @@ class _Tree:
                 yield b, child
 
 
-def _gap(least: Minimum, weights: dict[int, int], need: Target) -> Exact | None:
+def _gap(least: Minimum, weights: dict[int, int], need: Target, budget: Budget) -> Exact | None:
     """A lower bound on the extra cost of moving these blocks; None if they miss the residue.
 
-    It is a knapsack over the group, priced by the base. A large group gives its single congruences.
+    It is a knapsack over the group, priced by the base.
     """
-    group = need.group
-    steps = [group.plus(0, w, -1 if least.members >> b & 1 else 1) for b, w in weights.items()]
-    prices = [abs(least.base[b]) for b in weights]
-    if need.restricted(from_ints(steps)) is None:
+    codes = from_ints(
+        [need.group.plus(0, w, -1 if least.members >> b & 1 else 1) for b, w in weights.items()]
+    )
+    if need.restricted(codes) is None:
         return None
-    if group.cyclic or min(group.order, 2 ** len(steps)) <= _MOST_RESIDUES:
-        return _knapsack(steps, prices, need)
-    rows = zip(group.decode(from_ints(steps)), need.factors(), strict=True)
-    gaps = [_knapsack(row.tolist(), prices, factor) for row, factor in rows]
-    return None if None in gaps else max(gap or 0 for gap in gaps)
-
-
-def _knapsack(steps: list[int], prices: list[Exact], need: Target) -> Exact | None:
-    cheapest: dict[int, Exact] = {0: 0}
-    for step, price in zip(steps, prices, strict=True):
-        for residue, cost in list(cheapest.items()):
-            moved, cost = need.group.plus(residue, step), cost + price
-            cheapest[moved] = min(cost, cheapest.get(moved, cost))
-        if len(cheapest) > _MOST_RESIDUES:
-            return 0
-    return min((cost for residue, cost in cheapest.items() if residue in need), default=None)
+    scale = math.lcm(*(least.base[b].denominator for b in weights))
+    prices = [int(abs(least.base[b]) * scale) for b in weights]
+    steps = Steps(codes, from_ints(prices), np.ones(len(codes), np.int64))
+    cost = pack(steps, need, sum(prices), _GAP_WORK, budget).cost
+    return None if cost > sum(prices) else ratio(cost, scale)
 
 
 @dataclass(frozen=True)

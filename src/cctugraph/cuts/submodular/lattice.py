@@ -56,7 +56,7 @@ class Lattice:
             self.implied[high] |= self.implied[low]
         for high, low in reversed(pairs):
             self.implying[low] |= self.implying[high]
-        self._function, self._budget, self._inexact = function, budget, False
+        self._function, self.budget, self._inexact = function, budget, False
         self._given = function, n, premise, conclusion
         self.value = lru_cache(maxsize=2**16)(self._call)
 
@@ -88,7 +88,7 @@ class Lattice:
                 gains[i], before = after - before + paid, after
             return gains
 
-        base = minimum_norm_base(greedy, len(free), self._budget).tolist() if free else []
+        base = minimum_norm_base(greedy, len(free), self.budget).tolist() if free else []
         members = inside
         for b, entry in zip(free, base, strict=True):
             members |= self.implied[b] if entry < 0 else 0
@@ -100,7 +100,7 @@ class Lattice:
 
     @cached_property
     def has_workers(self) -> bool:
-        return _can_send(self._function, self._budget.executor)
+        return _can_send(self._function, self.budget.executor)
 
     def minima(self, pairs: list[tuple[int, int]]) -> list[Minimum]:
         """The minimum for each pair of `inside` and `outside`, found on the executor."""
@@ -108,10 +108,10 @@ class Lattice:
             (self._given, self._inexact, pairs[first : first + _PAIRS_A_TASK])
             for first in range(0, len(pairs), _PAIRS_A_TASK)
         )
-        return [least for part in self._budget.map(_minima, tasks) for least in part]
+        return [least for part in self.budget.map(_minima, tasks) for least in part]
 
     def _call(self, mask: int) -> Exact:
-        self._budget.check()
+        self.budget.check()
         members = frozenset(element for b in bits(mask) for element in self._elements[b])
         given = self._function(members)
         if (value := exact(given)) is None:

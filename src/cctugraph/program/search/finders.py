@@ -14,7 +14,7 @@ def at_the_vertex(corner: Corner) -> None:
 
 def along_one_edge(corner: Corner) -> None:
     """This needs no table, so it serves any group. It runs ever more rarely, and only until there
-    is a solution. `r12(10**12 + 39, 10**13)` without costs stalls without it.
+    is a solution. With no costs, the family `r12(10**12 + 39, 10**13)` stalls without it.
     """
     relaxation, edges = corner.relaxation, corner.edges
     if relaxation.best.found or relaxation.visits.bit_count() > 1:

@@ -10,8 +10,9 @@ from ...cuts.engines.attempts import SEARCH
 from ...cuts.engines.graph import CutGraph
 from ...cuts.engines.node import Node
 from ...cuts.engines.search.quotient import search_quotient
-from ...cuts.engines.search.residue_bound import residue_bound
+from ...cuts.engines.search.residue_bound import try_any_set
 from ...cuts.engines.search.rows import rows_of
+from ...cuts.engines.search.sizes import Sizes
 from ...cuts.submodular.api import minimize_submodular
 from ...groups.congruence import Target
 from ...search.best import Best
@@ -37,8 +38,17 @@ def cuts_with_many_moves() -> None:
     graph = whole.contracted(nodes, 9)
     for entry in SEARCH:
         entry.attempt(Node(graph, 9), 10**6, Best(Outcome(""), 9), Budget())
-    residue_bound(Node(graph, 9), 10**6, Budget())
+    try_any_set(Node(graph, 9), 10**6, Best(Outcome(""), 9), Budget())
     list(search_quotient([(graph, rows_of(graph) or [])], Best(Outcome(""), 9), Budget()))
+
+
+@sample
+def cuts_by_size() -> None:
+    tail, head = np.array(igraph.Graph.Full(60).get_edgelist()).T + 1
+    ones, nodes = np.ones_like(tail), np.arange(61)
+    weight = np.minimum(nodes // 2, 1)
+    graph = CutGraph(tail, head, ones, ones, weight, Target.of(9, [1]), np.copy, nodes, 99)
+    list(Sizes(Best(Outcome(""), 99), Budget()).search(graph))
 
 
 @sample

@@ -10,10 +10,9 @@ from ....search.best import Best
 from ..contraction import without_heavy_cycles
 from ..graph import CutGraph
 from ..node import Node, Verdict
-from .bounds import bounding
 from .growing import gains, grow
-from .packing import Pieces, any_choice, offer_packing
-from .residue_bound import residue_bound
+from .packing import Pieces, offer_packing
+from .residue_bound import any_choice, try_any_set
 
 _FIRST_WORK = 2 * 10**4  # for the first solution, beside a share for each edge
 _LAST_WORK, _LAST_PACKING = 10**10, 4 * 10**6  # without a solution, and with one
@@ -52,26 +51,28 @@ def keep_finding(graphs: list[CutGraph], best: Best, budget: Budget) -> Iterator
                 budget.spend(work + _FIRST_WORK)
                 yield
             if node in unsummed and not best.found:
-                verdict, work = bounding(residue_bound)(node, allowance, best, budget)
+                verdict = try_any_set(node, allowance, best, budget)
                 unsummed -= set() if verdict == Verdict.PAUSED else {node}
                 if verdict == Verdict.DECIDED:
                     nodes.remove(node)
                 if not nodes:
                     best.raise_bound(best.limit + 1)
-                budget.spend(work or allowance)
                 yield
 
 
 def _pack_singles(node: Node, allowance: int, best: Best, budget: Budget) -> tuple[bool, int]:
-    """A few dozen terminals that are cheap to move alone reach any residue of a large group."""
+    """A few dozen terminals that are cheap to move alone reach any residue of a large group.
+
+    Without them, the family `weighed_pit(900, 100003)` has no solution to stop with.
+    """
     graph, gain = node.graph, gains(node.graph.darts, node.side)[0]
     movable = np.flatnonzero((graph.weight != 0) & (gain <= best.limit))
     chosen = movable[np.argsort(gain[movable], kind="stable")[:_SINGLES]]
     if not best.found:  # any choice will do, which is far quicker to find than the cheapest
-        finished, side, work = any_choice(node, _apart(graph, chosen), allowance, budget)
+        finished, side = any_choice(node, _apart(graph, chosen), allowance, budget)
         if side is not None:
             graph.offer(side, best)
-        return finished and side is None, work
+        return finished and side is None, 0
     places = np.arange(len(chosen))
     pieces = Pieces(gain[chosen], node.changes(chosen), places, places + 1, chosen)
     return offer_packing(node, pieces, node.limit, allowance, best, budget)

@@ -1,6 +1,7 @@
 """The forest bound: keep only a heaviest spanning forest, and solve that exactly.
 
-It is exact on trees and on cycles, where ties make the search slowest.
+It is exact on trees and on cycles, where ties make the search slowest: see the families
+`unit_cycle` and `triangles`.
 """
 
 from dataclasses import replace
@@ -13,17 +14,18 @@ from ....groups.arithmetic import add, negate
 from ....kernels.jit import kernel
 from ....network.digraph import spanning_forest
 from ....network.pseudoflow import Darts
+from ....search.best import Best
 from ..graph import SINK, SOURCE
-from ..node import Node
-from .bounds import Bound
+from ..node import Node, Report, Verdict
 
 
-def forest_bound(node: Node, allowance: int, budget: Budget) -> Bound | None:
+def try_forest(node: Node, allowance: int, best: Best, budget: Budget) -> Report:
+    """It decides the node if the bound is over the limit. Else it has no more to say there."""
     graph, limit = node.graph, node.limit
     work = graph.n * (graph.target.group.order**2 + 50)
     is_sparse = np.count_nonzero(graph.tail > SINK) < 1.2 * graph.n
     if work > (10 * allowance if is_sparse else allowance // 4) or not node.fits(2 * graph.n):
-        return None
+        return Report(Verdict.PAUSED)
     inner = np.flatnonzero(graph.tail > SINK)  # contraction leaves tail < head
     inner = inner[np.argsort(-(graph.along + graph.against)[inner], kind="stable")]
     kept = spanning_forest(graph.n, graph.tail, graph.head, inner)
@@ -47,7 +49,9 @@ def forest_bound(node: Node, allowance: int, budget: Budget) -> Bound | None:
     side, moduli = np.zeros(graph.n, bool), np.array(group.moduli)
     allowed = graph.target.mask()
     cost = budget.run(_solve, tree.darts, table, moduli, allowed, limit, side, work=work)
-    return Bound(int(cost), work, [side] if cost <= limit else [])
+    if cost <= limit:
+        graph.offer(side, best)
+    return Report(Verdict.DECIDED if cost > min(limit, best.limit) else Verdict.NOT_MINE, work)
 
 
 @kernel

@@ -73,7 +73,7 @@ def offer_packing(
         cap = max(1, int(pieces.cost[:16].max()))
     while not best.proven:
         start = node.start(node.scattered, best)._replace(limit=min(cap, limit, best.limit))
-        finished, chosen, spent = pack(start, pieces, max(0, allowance - work), budget)
+        finished, chosen, spent = _best_packing(start, pieces, max(0, allowance - work), budget)
         work += spent
         if len(chosen):
             budget.events["packed"] += 1
@@ -85,17 +85,9 @@ def offer_packing(
     return True, work
 
 
-def any_choice(
-    node: Node, terminals: Array, allowance: int, budget: Budget
-) -> tuple[bool, Array | None, int]:
-    """Whether it finished; a cut with the residue that moves only some of these; and the work."""
-    change, nowhere = node.changes(terminals), np.zeros(len(terminals), np.int64)
-    pieces = Pieces(nowhere.astype(change.dtype), change, nowhere, nowhere, nowhere[:0])
-    finished, chosen, work = pack(node.start(terminals), pieces, allowance, budget)
-    return finished, node.moved(terminals[chosen]) if len(chosen) else None, work
-
-
-def pack(start: Start, pieces: Pieces, allowance: int, budget: Budget) -> tuple[bool, Array, int]:
+def _best_packing(
+    start: Start, pieces: Pieces, allowance: int, budget: Budget
+) -> tuple[bool, Array, int]:
     """Whether it finished, the best choice that it found within the limit, and the work."""
     room, kind = min(allowance // 8 + 3, _MOST_SUMS), pieces.cost.dtype
     slots = min(2 * room + 1, np.prod(start.goal.moduli.astype(object)))
@@ -175,9 +167,6 @@ def _tabulate(
                 code[count], cost[count], piece[count], older[count] = total, price, j, newest[slot]
                 replaced[newest[slot]], replaced[count], newest[slot] = j, len(pieces.cost), count
                 count += 1
-                # Nothing is cheaper, and pieces without members cannot touch.
-                if price == 0 and len(pieces.members) == 0 and _is_end(start, total):
-                    return count, work
         work += 3 * size
         if work > allowance or stop[0]:
             return -1, work

@@ -2,7 +2,7 @@
 
 What a solution moves falls into connected pieces, whose costs and residues add up. So far-apart
 moves need not be tried in all their combinations. This is quickest in meshes and sparse graphs
-whose cuts have few edges.
+whose cuts have few edges, such as the public 4elt and delaunay.
 """
 
 from typing import Any, NamedTuple
@@ -80,7 +80,9 @@ def search_pieces(node: Node, allowance: int, best: Best, budget: Budget) -> Rep
             return Report(Verdict.NOT_MINE if room == _ROOM else Verdict.PAUSED, work)
     pieces = Pieces.joined(node.pieces or [Pieces.empty(0, graph.weight.dtype)])
     finished, spent = offer_packing(node, pieces, node.limit, allowance, best, budget)
-    if finished and best.limit > node.limit:  # dearer packings make good incumbents
+    if (
+        finished and best.limit > node.limit
+    ):  # dearer packings make good incumbents: see `weighed_pit`
         loosest = (node.limit + 1) * len(graph.tail)
         spent += offer_packing(node, pieces, loosest, (work + spent) // 2, best, budget)[1]
     return Report.of(finished, work + spent)
@@ -88,7 +90,10 @@ def search_pieces(node: Node, allowance: int, best: Best, budget: Budget) -> Rep
 
 @kernel
 def _least_move(start: Start, allowance: int, stop: Array) -> int:
-    """The least cost of moving any terminal, up to ``limit + 1``; 0 if that takes too long."""
+    """The least cost of moving any terminal, up to ``limit + 1``; 0 if that takes too long.
+
+    A piece that leaves less of the limit is not kept. Else pace030 (ones, 100, 94) stalls.
+    """
     net = net_of(start)
     least = start.limit + 1
     for t in start.order[: start.terminals]:

@@ -1,6 +1,8 @@
 """Branch on the integer weight(S), and on single nodes, under the slope bound.
 
 It is quickest where the modulus is large beside the weights, so that many terminals must move.
+Draw 173 of the sweep stalls without it. Without its growing, `counted_pit(3000, 1000)` takes over
+twice the work.
 """
 
 from collections.abc import Iterator
@@ -25,7 +27,6 @@ _MANY_MOVES = 5
 _OVERHEAD = 20_000  # Python's part of one bound
 _WIDE_SLOWDOWN = 100
 _GROWING_PAUSE = 9
-_TRIALS, _LOOKAHEAD = 8, 2  # nodes tried for a branch: at most, and after the best so far
 
 
 def search_quotient(
@@ -61,7 +62,7 @@ class _Tree:
         self.node, self.row, self.best, self.budget = node, row, best, budget
         graph = node.graph
         self.graph = Weighted.of(graph, self.row.weight)
-        self.costs = PseudoCosts(graph.n, 0.01, _heaviness(graph))
+        self.costs = PseudoCosts(graph.n, prior=_heaviness(graph))
         is_wider = self.graph.flow.dtype.hasobject and not graph.along.dtype.hasobject
         self._slowdown, self._growing = _WIDE_SLOWDOWN if is_wider else 1, Sideline(budget)
 
@@ -121,25 +122,14 @@ class _Tree:
             self.budget.spend(work + 2 * _OVERHEAD)
 
     def _branch(self, found: Slope, undecided: Array) -> list[Slope]:
-        """Try the most promising nodes. Take the one that raises the bound most on both sides."""
-        top, chosen, idle = -1.0, [], 0
+        """On the node whose two sides have raised the bound the most so far."""
+        v = int(undecided[self.costs.prices(undecided).prod(axis=0).argmax()])
+        children = [self._bound(_with(found.region, v, side)) for side in (INSIDE, OUTSIDE)]
         room = max(1, (self._limit + 1) * self.graph.scale - found.scaled)
-        whole = (self.node.limit + 1) * self.graph.scale
-        scores = self.costs.prices(undecided).prod(axis=0)
-        for v in undecided[np.argsort(-scores, kind="stable")[:_TRIALS]].tolist():
-            children = [self._bound(_with(found.region, v, side)) for side in (INSIDE, OUTSIDE)]
-            gains = [min(max(child.scaled - found.scaled, room // 100), room) for child in children]
-            idle += 1
-            if (score := self.costs.score(*(gain / room for gain in gains))) > top:
-                top, chosen, idle = score, children, 0
-            is_last = idle >= _LOOKAHEAD or self.costs.is_trusted(v)
-            for way, gain in enumerate(gains):
-                self.costs.enter(way, v, gain / whole)
-            if any(self._cost(child) > self._limit for child in children):
-                return children
-            if is_last:
-                break
-        return chosen
+        for way, child in enumerate(children):
+            gain = min(max(child.scaled - found.scaled, room // 100), room)
+            self.costs.enter(way, v, gain / ((self.node.limit + 1) * self.graph.scale))
+        return children
 
 
 def _heaviness(graph: CutGraph) -> Array:

@@ -1,6 +1,7 @@
 """The residue bound: forget the edges, and ask if any set of terminals has the residue.
 
 If one has, the minimum cut with just those terminals is a solution, unless it cuts a heavy edge.
+Without it, the family `parity_cut(200, 30)` has no solution to stop with.
 """
 
 import numpy as np
@@ -8,25 +9,45 @@ import numpy as np
 from ....core.budget import Budget
 from ....core.numbers import Array, fit
 from ....groups.congruence import Target
+from ....groups.knapsack import Steps, pack
 from ....network.maxflow import drain, reached
+from ....search.best import Best
 from ..graph import SINK, SOURCE
-from ..node import Node
-from .bounds import Bound
-from .packing import any_choice
+from ..node import Node, Verdict
 
 
-def residue_bound(node: Node, allowance: int, budget: Budget) -> Bound | None:
-    graph, work = node.graph, 0
+def try_any_set(node: Node, allowance: int, best: Best, budget: Budget) -> Verdict:
+    """It decides the node if no set has the residue."""
+    graph = node.graph
     if node.residue in graph.target:
-        return Bound(0, 0)
+        return Verdict.NOT_MINE
     terminals = np.flatnonzero(graph.weight)
     chosen = _by_algebra(node.changes(terminals), graph.target.minus(node.residue))
     side: Array | None = node.moved(terminals[chosen])
     if not len(chosen):
-        finished, side, work = any_choice(node, terminals, allowance, budget)
+        finished, side = any_choice(node, terminals, allowance, budget)
     if side is None:
-        return Bound(node.limit + 1, work) if finished else None
-    return Bound(0, work + 20 * len(graph.tail), [_completed(node, side, budget)])
+        return Verdict.DECIDED if finished else Verdict.PAUSED
+    budget.spend(20 * len(graph.tail))
+    graph.offer(_completed(node, side, budget), best)
+    return Verdict.NOT_MINE
+
+
+def any_choice(
+    node: Node, terminals: Array, allowance: int, budget: Budget
+) -> tuple[bool, Array | None]:
+    """Whether it finished, and a cut with the residue that moves only some of these.
+
+    Where the empty set has the residue, the first of them moves.
+    """
+    graph = node.graph
+    forced = terminals[: int(node.residue in graph.target)]
+    free, need = terminals[len(forced) :], graph.target.minus(graph.residue(node.moved(forced)))
+    ones = np.ones(len(free), np.int64)
+    _, amounts, finished = pack(
+        Steps(node.changes(free), 0 * ones, ones), need, 0, allowance, budget
+    )
+    return finished, None if amounts is None else node.moved(np.append(forced, free[amounts > 0]))
 
 
 def _by_algebra(change: Array, need: Target) -> Array:

@@ -1,7 +1,8 @@
 """Give one large branch a graph of its own.
 
 After a costly move the limit is lower, so more can be contracted. After a move of many nodes, the
-later moves are small again when they are measured from the new cut.
+later moves are small again when they are measured from the new cut. The public genrmf (ones, 12, 2)
+and pace030 (degree, 100, 71) stall without it.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Branch on the first terminal that changes side. It is quickest where few terminals must move."""
+"""Branch on the first terminal that changes side. It is quickest where few terminals must move.
+
+Without it, `pit_group(5000, 2, 3)` and the public PGP (hubs, 50, 43) stall. Without its table of
+hopeful residues, `pit_group(5000, 6, 3)` takes nearly twice as long.
+"""
 
 from typing import NamedTuple
 
@@ -29,15 +33,10 @@ _MOST_HOPEFUL = 10**7
 class _Tables(NamedTuple):
     """``hopeful[j, r]`` is false if the last j terminals cannot bring residue r into the target.
     In a large group its columns are not the codes, but the values of each digit in turn.
-
-    Where ``part[i] >= 0`` a new component begins, so only the residue and the cost matter from
-    there on: ``cheapest[part[i], r]`` holds the least cost that has been tried.
     """
 
     hopeful: Array
     by_digit: bool
-    part: Array
-    cheapest: Array
 
 
 class _Frames(NamedTuple):
@@ -70,12 +69,7 @@ def _tables(node: Node, allowance: int) -> _Tables:
     hopeful = np.zeros((rows, width if rows else 1), bool)
     if rows:
         hopeful[0] = np.concatenate([part.mask() for part in parts])
-    begins = np.flatnonzero(np.diff(node.component[node.order[: node.terminals]])) + 1
-    part, cheapest = np.full(node.terminals, -1), np.zeros((0, 1), graph.weight.dtype)
-    if len(begins) and node.fits(len(begins) + 8) and len(begins) * size <= 4 * allowance:
-        part[begins] = np.arange(len(begins))
-        cheapest = np.full((len(begins), size), node.limit + 1, cheapest.dtype)
-    return _Tables(hopeful, len(parts) > 1, part, cheapest)
+    return _Tables(hopeful, len(parts) > 1)
 
 
 @kernel
@@ -84,7 +78,7 @@ def _explore(
 ) -> tuple[int, int]:
     """The first `done` nodes of the order are known to stay. Returns how many are, and the work."""
     goal, weight, order, terminals = start.goal, start.weight, start.order, start.terminals
-    hopeful, by_digit, part, cheapest = tables
+    hopeful, by_digit = tables
     net, limit = net_of(start), start.limit
     now, fixed, known = net.side, net.fixed, _fill_hopeful(start, tables)
     cursor, mark, cost, reached, decided = _frames(start, done, fixed)
@@ -97,10 +91,6 @@ def _explore(
                 going = _has_hope(hopeful, terminals - i, goal.moduli, decided[depth])
             else:
                 going = hopeful[terminals - i, decided[depth]]
-        if going and i < terminals and part[i] >= 0 and not empty:
-            going = cost[depth] < cheapest[part[i], decided[depth]]
-            if going:
-                cheapest[part[i], decided[depth]] = cost[depth]
         if not going:
             undo(net, mark[depth])
             depth -= 1
