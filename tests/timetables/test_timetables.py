@@ -119,7 +119,9 @@ def test_reductions_keep_the_optimum_of_chains(unit):
 
 
 def branch_and_cut(network, best, budget):
-    problem = CycleModel(network, best, 0, budget)
+    problem = CycleModel(
+        network, Separator(network, np.random.default_rng(0), budget), best, budget
+    )
     return Tree(problem.model(), problem, best, budget).steps()
 
 

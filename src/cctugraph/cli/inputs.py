@@ -24,7 +24,7 @@ def input_paths(args: Namespace) -> list[str]:
     gammas = getattr(args, "gamma", [])[0 if args.command == "cycle" else -1 :] + [
         each[0] for each in getattr(args, "congruence", [])
     ]
-    paths = [args.file, getattr(args, "vertices", None), getattr(args, "result", None)]
+    paths = [args.file, *(getattr(args, name, None) for name in ("vertices", "result", "start"))]
     paths += [gamma[1:] for gamma in gammas if gamma.startswith("@")]
     if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")

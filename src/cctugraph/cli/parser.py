@@ -72,6 +72,12 @@ def build_parser() -> argparse.ArgumentParser:
     _file_arguments(sub, "DIMACS, METIS; GraphML, GML; edges in CSV or TSV")
     _cycle_arguments(sub)
 
+    sub = command("timetable", "a periodic timetable with the least weighted slack", "solve")
+    sub.set_defaults(modulus=[], residue=[], gamma=[], congruence=[], method="auto")
+    _file_arguments(sub, "activities of PESPlib or LinTim; GraphML, GML; edges in CSV or TSV")
+    _timetable_arguments(sub)
+    _output_arguments(sub, ".json, .csv or .tim")
+
     summary = "Seymour's tree of a matrix, or a submatrix that is not totally unimodular"
     sub = command("decompose", summary, "decompose")
     _file_arguments(sub, "MPS, LP, Matrix Market or a table of numbers")
@@ -79,15 +85,16 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = command("verify", "check a saved result without solving", "verify")
     _file_arguments(sub, "the problem's file")
-    sub.add_argument("result", metavar="RESULT.json")
+    sub.add_argument("result", metavar="RESULT.json", help="or a timetable as .csv or .tim")
     sub.add_argument(
         "--problem",
-        choices=[*_SOLVERS, "cycle"],
+        choices=[*_SOLVERS, "cycle", "timetable"],
         help="this and the rest override what the result says",
     )
     _congruence_arguments(sub)
     _graph_arguments(sub, flow=True, cut=True)
     _sense_arguments(sub)
+    _period_arguments(sub)
 
     command("compile", "fill the cache with every kernel, so that no run compiles", "compile")
     return parser
@@ -153,6 +160,25 @@ def _cycle_arguments(sub: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS")
     add("--json", action="store_true", help="print one JSON object")
     add("-o", "--output", metavar="OUT", help="save to a .json or .csv file")
+
+
+def _period_arguments(sub: argparse.ArgumentParser) -> None:
+    add = sub.add_argument
+    add("--period", type=int, metavar="T", help="of a timetable, in the unit of its bounds")
+    add("--upper", metavar="NAME", help="an attribute or column (default upper), or a number")
+
+
+def _timetable_arguments(sub: argparse.ArgumentParser) -> None:
+    add = sub.add_argument
+    _period_arguments(sub)
+    for role in ("lower", "cost"):
+        add(f"--{role}", metavar="NAME", help=f"the same, with the default {role}")
+    add("--start", metavar="TIMES", help="a timetable to improve: .json, .csv or .tim")
+    add("--directed", action="store_const", const=True, help="override the file")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether an edge list has a header")
+    add("--time-limit", type=float, metavar="SECONDS", help="large networks need one, or Ctrl-C")
+    add("--seed", type=int, help="for the annealing")
+    add("--jobs", type=int, metavar="N", help="threads for the annealing (default 2)")
 
 
 def _engine_arguments(sub: argparse.ArgumentParser, methods: str) -> None:

@@ -1,4 +1,4 @@
-"""The commands flow, cut, cycle and solve. They differ only in the task that they load."""
+"""The commands that solve. They differ only in the task that they load."""
 
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +7,7 @@ from typing import Any
 
 from ..core.check import LinearModel
 from ..core.errors import InputError, Interrupted
+from ..core.numbers import ratio
 from ..core.result import Result, Status
 from ..groups.residues import each_residue
 from ..io.load import load_task
@@ -20,17 +21,23 @@ from .progress import working
 from .terminal import Exit
 
 Results = dict[Any, Result]  # by residue; a lone result stands under None
+_MANY_EVENTS = 150
 
 
 def run(args: Namespace) -> Exit:
-    check_outputs(args, (".json", ".csv"))
+    is_timetable = args.command == "timetable"
+    check_outputs(args, (".json", ".csv", ".tim") if is_timetable else (".json", ".csv"))
     is_cycle = args.command == "cycle"
     congruences = cycle_congruences(args, (Congruence(),)) if is_cycle else stated_congruences(args)
     options = Options(args.command, congruences, **stated_options(args))
     _check_arguments(args, options)
     source = read_text(args.file, args.encoding)
-    task = load_task(source, options)
+    start = read_text(args.start, args.encoding) if is_timetable and args.start else None
+    task = load_task(source, options, start)
     pass_on_notes(source)
+    pass_on_notes(start or source)
+    if is_timetable and args.time_limit is None and len(task.names) > _MANY_EVENTS:
+        terminal.note("a proof may never end at this size; Ctrl-C keeps the best timetable")
 
     results, status = _solve(task, options, args)
     pass_on_notes(source)
@@ -86,6 +93,8 @@ def _print_and_save(task: Task, options: Options, results: Results, args: Namesp
         lines = report.describe(task, options, results[None])
     if kind == "csv":
         content = saved.to_csv(task, options.command, results)
+    elif kind == "tim":
+        content = saved.to_tim(task, results[None])
     deliver(lines, args.output, content)
 
 
@@ -94,6 +103,11 @@ def _draw(task: Task, options: Options, results: Results, path: str) -> None:
         draw(path, "plot_residues", results)
     elif results[None].x is None:
         terminal.note("there is no solution to draw")
+    elif options.command == "timetable":
+        given: Any = task.model(options.allowed())
+        cost = [ratio(value, given.scale) for value in given.cost.tolist()]
+        data = {"period": given.period, "lower": given.lower, "upper": given.upper, "cost": cost}
+        draw(path, "plot_timetable", task.graph, results[None], **data)
     elif isinstance(model := task.model(options.allowed()), LinearModel):
         draw(path, "plot_flow", task.graph, results[None], multiple_of=model.multiple_of)
     else:

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -11,10 +12,11 @@ import numpy as np
 from ..core.errors import InputError, warn
 from ..core.graphs import Graph
 from ..core.numbers import exact
+from .read.activities import read_activity_file
 from .read.fields import MISSING, Column, is_number
 from .read.graph_formats import read_graph_file
 from .read.graphfile import Columns, GraphFile, key
-from .read.text import read_text
+from .read.text import Source, read_text
 
 _ROLES = ("cost", "capacity", "lower", "supply", "bound")
 _TEXTS = ("name", "label", "id")
@@ -44,13 +46,45 @@ def read_graph(
     header, decimal, encoding
         Whether an edge list has a header; its decimal mark, "." or ","; the text's encoding.
     """
+    return _read(
+        path,
+        decimal,
+        encoding,
+        lambda text: _to_igraph(read_graph_file(text, directed, header, decimal, arcs=None)),
+    )
+
+
+def read_activities(
+    path: str | os.PathLike[str], *, decimal: str | None = None, encoding: str | None = None
+) -> Graph:
+    """Read the activities of PESPlib or LinTim, or any graph file, for `periodic_timetable`.
+
+    The arcs get the attributes "lower", "upper" and "cost". The graph's attribute "period" is the
+    one that the file states, or None. All else is as in `read_graph`.
+    """
+
+    def read(source: Source) -> Graph:
+        file, period = read_activity_file(source, None, None, decimal)
+        graph = _to_igraph(file)
+        for role in ("lower", "upper", "cost"):
+            if (column := file.edges.find(role)) is not None:
+                graph.es[role] = graph.es[column.name]
+        graph["period"] = period
+        return graph
+
+    return _read(path, decimal, encoding, read)
+
+
+def _read(
+    path: Any, decimal: str | None, encoding: str | None, read: Callable[[Source], Graph]
+) -> Graph:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be text or a path, not a {type(path).__name__}")
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}')
     try:
         source = read_text(os.fsdecode(path), encoding)
-        graph = _to_igraph(read_graph_file(source, directed, header, decimal, arcs=None))
+        graph = read(source)
     except InputError as error:
         raise InputError(_with_arguments(str(error))) from None
     for note in dict.fromkeys(source.notes):

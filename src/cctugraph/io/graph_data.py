@@ -8,7 +8,7 @@ from .read.fields import Column, number
 from .read.graphfile import Columns, GraphFile
 from .read.tables import counts_rows, is_index
 
-_UNLIMITED = ("capacity", "lower")
+_UNLIMITED = ("capacity", "lower", "upper")
 _MOST_INSPECTED = 50  # a file may have very many attributes, each on few items
 
 

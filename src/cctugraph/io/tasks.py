@@ -50,6 +50,8 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     maximize: bool | None = None
+    period: int | None = None
+    upper: str | None = None
 
     @property
     def moduli(self) -> list[int]:

@@ -51,14 +51,14 @@ def periodic_timetable(
     """
     budget = Budget(time_limit, rng, executor, progress)
     view = GraphView(graph)
-    activities = read_activities(view, period, lower, upper, cost)
+    activities = read_timetable(view, period, lower, upper, cost)
     if isinstance(start, Result):
         start = start.x
     times = None if start is None else view.vertices.integers(start, "start")
     return solve_activities(activities, times, budget, view.names)
 
 
-def read_activities(
+def read_timetable(
     view: GraphView, period: Any, lower: Data, upper: Data, cost: Data
 ) -> Activities:
     view.require_directed("a timetable")

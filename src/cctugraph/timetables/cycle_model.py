@@ -19,11 +19,11 @@ _MOST_ENTRIES = 5 * 10**6  # of the cycles; each costs about 100 bytes in a roun
 class CycleModel:
     """The cycles are those that the arcs outside the tightest forest close."""
 
-    def __init__(self, network: Network, best: Best, seed: int, budget: Budget) -> None:
+    def __init__(self, network: Network, separator: Separator, best: Best, budget: Budget) -> None:
         self._network, self._best, self._budget = network, best, budget
         self._forest = network.tightest_forest()
         self._closing = np.setdiff1d(np.arange(len(network.tail)), self._forest)
-        self._separator = Separator(network, np.random.default_rng(seed), budget)
+        self._separator = separator
 
     @staticmethod
     def takes(network: Network) -> bool:

@@ -18,7 +18,9 @@ from ..rounding.rows import Rows
 from .network import Network
 
 _LEAST = 0.01  # violation
+_MOST = 200_000
 _NEAR_MISS = 0.15
+_FIRST, _GROWTH, _SCALE = 100, 10, 3.0
 _TRIED = 3  # cycles through each root
 _ROUND = 20_000  # a small network is searched again with other lengths, up to this many events
 
@@ -54,13 +56,13 @@ class Separator:
 
     def rows(self, slack: Array, hard: bool) -> Rows:
         graph, rng, n = self._graph, self._rng, len(self._graph.first) - 1
-        size = n if hard else min(n, 100 + 30 * self._rounds)
+        size = n if hard else min(n, _FIRST + _GROWTH * self._rounds)
         repeats = min(max(1, _ROUND // (size * len(self._roots))), 4) * (1 + 3 * (hard and n < 500))
-        roots = rng.permutation(self._roots)[: 1 + 10**7 // size]
+        roots = rng.permutation(self._roots)[: 1 + _MOST // size]
         self._rounds += 1
         slack, found = np.clip(slack, 0, graph.span), []
         for repeat in range(repeats):
-            length = self._length * rng.uniform(0.5, 1.5, len(slack))
+            length = _SCALE * self._length * rng.uniform(0.5, 1.5, len(slack))
             middle = rng.uniform(0.1, 0.9, len(slack)) if repeat else 0.5
             state = slack, slack > middle * graph.span, length, roots, size
             work = len(roots) * size * (8 + 3 * len(graph.arc) // n)

@@ -18,15 +18,17 @@ from ..kernels.background import in_background
 from ..network.digraph import components, group
 from ..rounding.tree import Tree
 from ..search.best import Best
+from .ascent import ascend
 from .cycle_model import CycleModel
 from .network import Network
 from .offsets import offer, polished, search_offsets
 from .population import Population
 from .propagation import LONGEST_PERIOD, find_timetable
 from .reduction import Contradiction, Reduction
+from .separation import Separator
 
 METHOD = "search"
-_FEW_CYCLES = 3
+_FEW_CYCLES, _MANY_CYCLES = 3, 300
 _THREADS = 2
 # Far from a proof, a bound that twice the work raises to under so many percent gets a small share.
 _RISING, _SMALL_SHARE = 105, 0.15
@@ -196,8 +198,12 @@ class _Part:
 
     def _proof(self, seed: int) -> Iterator[None]:
         network, best, budget = self.network, self.best, self._budget
-        problem = CycleModel(network, best, seed, budget) if CycleModel.takes(network) else None
-        if problem is not None and (model := problem.model()) is not None:
-            yield from Tree(model, problem, best, budget).steps()
-        else:
-            yield from search_offsets(network, best, budget)
+        if CycleModel.takes(network):
+            separator = Separator(network, np.random.default_rng(seed), budget)
+            if len(network.tail) - network.n > _MANY_CYCLES:
+                yield from ascend(network, separator, best, budget)
+            problem = CycleModel(network, separator, best, budget)
+            if (model := problem.model()) is not None:
+                yield from Tree(model, problem, best, budget).steps()
+                return
+        yield from search_offsets(network, best, budget)

@@ -31,6 +31,10 @@ _CERTIFICATE_FIELDS = {  # besides the kind, the multipliers and the scale
 }
 
 
+def is_document(source: Source) -> bool:
+    return source.text.lstrip().startswith("{")
+
+
 def read_document(source: Source) -> Record:
     def record(pairs: list[tuple[str, Any]]) -> Record:
         if len(fields := dict(pairs)) < len(pairs):

@@ -19,7 +19,10 @@ _FOREIGN = {
     "solve": _OF_FLOWS + _OF_CUTS + _OF_GRAPHS,
 }
 _FOREIGN["cycle"] = (*_FOREIGN["flow"], *_OF_FLOWS[1:], "capacity", "vertices")
+_FOREIGN = {command: (*names, "period", "upper") for command, names in _FOREIGN.items()}
+_FOREIGN["timetable"] = (*_OF_CUTS, *_OF_FLOWS[2:], "maximize", "capacity", "vertices")
 _ITEMS = {"flow": "arcs", "cut": "vertices", "cycle": "edges", "solve": "integer variables"}
+_ITEMS["timetable"] = "events"
 _SWITCHES = {"directed": "no_directed", "header": "no_header", "maximize": "minimize"}  # if false
 _MOST_LINES, _MOST_CHARACTERS = 200, 20_000  # shown of a side file
 
@@ -65,7 +68,7 @@ def _require_fields(source: Source, record: dict[str, Any], kind: type) -> None:
 
 
 def _fits(name: str, value: Any) -> bool:
-    if name == "modulus":
+    if name in ("modulus", "period"):
         return type(value) is int and value >= 1
     if name == "residue":
         values = value if isinstance(value, list) else [value]
@@ -79,6 +82,8 @@ def require_applicable(options: Options) -> None:
     """An option that the command has no use for would be shown, and yet change nothing."""
     if options.command == "cycle" and any(one.residue != (0,) for one in options.congruences):
         raise InputError("a cycle takes no residue: its gamma is anything but 0")
+    if options.command == "timetable" and options.congruences != (Congruence(),):
+        raise InputError("a timetable takes no congruence but those of its --period")
     for name in _FOREIGN[options.command]:
         if (value := getattr(options, name)) is not None:
             flag = _flag(_SWITCHES[name] if value is False else name)
@@ -93,6 +98,8 @@ def describe_problem(file: str, task: Task, options: Options) -> list[str]:
     if options.command == "cycle":
         each_way = (f"gamma {c.gamma} not 0 modulo {c.modulus}" for c in options.congruences)
         demands = [" or ".join(each_way)]
+    if options.period is not None:
+        demands = [f"the period {options.period}"]
     if options.multiple_of is not None:
         demands.append(f"each arc a multiple of {options.multiple_of}")
     if options.fare is not None:

@@ -28,6 +28,8 @@ def describe(task: Task, options: Options, result: Result) -> list[str]:
         lines.append(f"reason: {_reason(task, options, result.certificate)}")
     if command == "cut":
         return lines if result.x is None else lines + _sides(task, result.x)
+    if command == "timetable":
+        return lines if result.x is None else lines + _times(task, result.x)
     for title, values, trucks in (("x", result.x, result.trucks), ("ray", result.ray, None)):
         if values is not None:
             lines += _entries(task, command, title, values, trucks)
@@ -59,6 +61,12 @@ def _sides(task: Task, x: Array) -> list[str]:
         if side or 2 * len(members) < len(x):
             lines.append(f"{title} ({len(members)} of {len(x)} vertices): {_listed(members)}")
     return lines
+
+
+def _times(task: Task, x: Array) -> list[str]:
+    lines = [f"  {name}: {time}" for name, time in zip(task.names, x[:_MOST_SHOWN], strict=False)]
+    more = ["  ... (-o or --json gives all)"] * (len(x) > _MOST_SHOWN)
+    return [f"times of {len(x)} events:", *lines, *more]
 
 
 def _entries(

@@ -76,6 +76,7 @@ def to_csv(task: Task, command: str, results: dict[Any, Result]) -> str:
         "flow": ["tail", "head", "flow"],
         "cut": ["vertex", "in_set"],
         "cycle": ["tail", "head", "in_cycle"],
+        "timetable": ["event", "time"],
         "solve": ["variable", "value"],
     }
     *labels, value = headings[command]
@@ -92,6 +93,15 @@ def to_csv(task: Task, command: str, results: dict[Any, Result]) -> str:
         names = name[:2] if isinstance(name, tuple) else [name]
         writer.writerow([*map(_as_text, names), *("" if x is None else x[i] for x in columns)])
     return out.getvalue()
+
+
+def to_tim(task: Task, result: Result) -> str:
+    """LinTim's format. Its events are numbers; a name of another kind is quoted."""
+    lines = ["#event-id; time\n"]
+    for name, time in zip(map(str, task.names), () if result.x is None else result.x, strict=False):
+        name = name if name.isdecimal() else '"' + name.replace('"', '""') + '"'
+        lines.append(f"{name}; {time}\n")
+    return "".join(lines)
 
 
 def _as_text(name: Any) -> str:
