@@ -7,7 +7,9 @@ from typing import Any
 
 from ..core.budget import Budget, Progress
 from ..core.check import package
+from ..core.digits import solve_linear
 from ..core.errors import require_method
+from ..core.numbers import Array
 from ..core.result import Outcome, Result
 from ..groups.allowed import Modulus, Residue
 from .model.solver import Model
@@ -91,9 +93,15 @@ def solve_read(
 ) -> Result:
     """The one way in for `solve`, files and adapters. The costs are ``program.cost / scale``."""
     require_method(method, *METHODS)
-    outcome, (rows, columns) = Outcome(method), program.matrix[:2]
+    rows, columns = program.matrix[:2]
     model = Model(program, Names(row_names or range(rows), names or range(columns)), has_fallback)
-    with budget.guard():
-        model.solve(method, outcome, budget)
+
+    def with_cost(cost: Array) -> Outcome:
+        model.program, outcome = replace(model.program, cost=cost), Outcome(method)
+        with budget.guard():
+            model.solve(method, outcome, budget)
+        return outcome
+
+    outcome = solve_linear(program.model(scale), method, with_cost)
     result = package(program.model(scale), outcome, budget, names, has_objective=has_objective)
     return replace(result, _found=model.names.found(model.findings))
