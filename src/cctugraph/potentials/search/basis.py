@@ -22,8 +22,7 @@ def first_basis(n: int, arcs: Arcs, priced: Array, price: Array, budget: Budget)
     extra[tree] = False
     others = np.flatnonzero(extra)
     above: Array = rooted(n, tail, head, tree)[1]
-    if len(others):
-        budget.run(_absorb, tail, head, flow, above, others, work=n + n * len(others) // 20)
+    budget.run(_absorb, tail, head, flow, above, others, work=n + n * len(others) // 20)
     return above
 
 
