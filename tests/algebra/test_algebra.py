@@ -121,7 +121,7 @@ def test_a_witness_without_room_for_the_inverses(monkeypatch):
 
 
 def test_auto_hands_over(monkeypatch):
-    monkeypatch.setattr(correction, "_MOST_MULTIPLIED", 0)  # which would settle it at once
+    monkeypatch.setattr(correction, "MOST_DIVIDED", 0)  # which would settle it at once
     result = prepare(tied.gadgets(24))()
     assert (result.status, result.method) == ("infeasible", "determinant")
     assert 0 < result.error_probability <= 1e-9

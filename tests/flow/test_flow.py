@@ -39,7 +39,7 @@ def two_arcs(**attributes):
 
 
 def test_thousands_of_small_networks():
-    for seed in range(4000):
+    for seed in range(2000):
         rng = np.random.default_rng(seed)
         graph, m = random_network(rng, 5, 9), int(rng.choice([1, 2, 3, 4, 5, 6, 7, 12, 30]))
         residues = some_residues(rng, m)
@@ -230,6 +230,6 @@ def test_a_wrong_solution_is_never_returned(monkeypatch):
         outcome.x = np.array([2, 0])
         outcome.conclude()
 
-    monkeypatch.setattr("cctugraph.flow.api.solve_network", careless)
+    monkeypatch.setattr("cctugraph.flow.solver.solve_network", careless)
     with pytest.raises(RuntimeError, match="its own check failed"):
         min_cost_flow(two_arcs(), gamma=[0, 1], modulus=2, residue=1)

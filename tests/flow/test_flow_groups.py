@@ -13,6 +13,7 @@ from cctugraph.search import frontier
 from oracles import (
     all_flows,
     assert_answer,
+    grid,
     incidence,
     least_in_group,
     random_network,
@@ -77,7 +78,21 @@ def test_multiples_against_enumeration(congruences, head_start, monkeypatch, eve
         value = min((flows @ np.array(graph.es["cost"], int)).tolist(), default=None)
         result = min_cost_flow(graph, multiple_of=steps, **given if congruences else {})
         assert_answer(result, best(flows) if congruences else value)
-    assert events["inherited rule"] > 5 and events["lane branch"] > 5
+    assert events["inherited rule"] > 5
+
+
+def test_branching_on_lanes_against_enumeration(events):
+    """Five roomy arcs between two or three vertices, with a planted solution."""
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        graph = igraph.Graph(3, rng.integers(0, 2 + seed % 2, (5, 2)).tolist(), directed=True)
+        steps, cost = rng.integers(2, 6, 5), rng.integers(-9, 10, 5)
+        supply = incidence(graph) @ (steps * rng.integers(0, 5, 5))
+        flows = grid([0] * 5, 23 // steps) * steps
+        flows = flows[(flows @ incidence(graph).T == supply).all(axis=1)]
+        given = {"capacity": 23, "cost": cost, "supply": supply, "multiple_of": steps}
+        assert_answer(min_cost_flow(graph, **given, method="search"), (flows @ cost).min())
+    assert events["lane branch"] > 30
 
 
 def test_multiples_on_unlimited_arcs():

@@ -96,7 +96,7 @@ def _cuts(
 ) -> Iterator[object]:
     """It ends when `best` is proven, or when the layers become too many.
 
-    It is the guarantee of "auto", and quicker on short moves with many ties: parts.timetable.
+    It is the guarantee of "auto", and quicker on short moves with many ties: needs.timetable.
     """
     needed = method == "enumeration" or (method == "auto" and moves.target.reach <= _SHORT_REACH)
     graphs = partial(layered_graphs, moves, needed=needed, budget=budget)

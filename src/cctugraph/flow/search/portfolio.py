@@ -27,7 +27,7 @@ def _is_small(graph: Reduced) -> bool:
 
 BOUNDS = (
     Entry("single", single_bound, UNLIMITED, decisive=True),  # the public ak-4102.max
-    Entry("lattice", lattice_bound, 10**7),  # parts.few_cycles
+    Entry("lattice", lattice_bound, 10**7),  # needs.few_cycles
     Entry("slopes", slope_bound, when=_is_far, decisive=True),  # the sweep's large moduli
     Entry("knapsack", knapsack_bound),  # hard.subset_sum
     Entry("cycles", cycle_bound),  # assignment

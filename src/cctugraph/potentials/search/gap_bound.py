@@ -1,7 +1,7 @@
 """The gap bound, for congruences that hold only one vertex, or the difference of two.
 
 Each must cross a gap to its nearest allowed value. Gaps that share no stretch pay separately.
-parts.timetable needs it.
+needs.timetable needs it.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ from .relaxation import Relaxed
 
 
 def lattice_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound | None:
-    """For the groups that are too large for the knapsack to exhaust. See parts.even_steps."""
+    """For the groups that are too large for the knapsack to exhaust. See needs.even_steps."""
     usable = np.flatnonzero((relaxed.most > 0) & (relaxed.price <= relaxed.spare(limit)))
     hopeless = relaxed.target.restricted(relaxed.codes[usable]) is None
     budget.spend(3000 + 5 * len(usable))

@@ -1,6 +1,6 @@
 """A basis near the row's end, by Newton's method on the slope.
 
-It saves a long walk of pivots, as in parts.far_smoothing.
+It saves a long walk of pivots, as in needs.far_smoothing.
 """
 
 from dataclasses import replace

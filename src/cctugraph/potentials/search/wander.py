@@ -2,7 +2,7 @@
 
 This is the Metropolis method, at one temperature after another. Each point is also looked up in a
 table of what two single steps add, so the walk need only come near its goal. It proves nothing,
-but without it a stopped run on parts.dense_congruences has no solution.
+but without it a stopped run on needs.dense_congruences has no solution.
 """
 
 import itertools
