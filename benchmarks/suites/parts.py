@@ -14,7 +14,7 @@ ROWS = [
     (parts.multiples, 100, 40),
     (parts.several, 50, 12, 2),
     (parts.several, 50, 3, 101),
-    (parts.hamming_cut, 6, 12),
+    (parts.hamming_cut, 6, 20),
     (parts.parity_cut, 200, 30),
     (parts.weighed_pit, 900, 100_003),
     (parts.counted_pit, 3000, 1000),
@@ -22,7 +22,7 @@ ROWS = [
 
 
 def run(options):
-    field = race("parts", seeded(ROWS, options, 2), options, {"ours": ours}, seconds=2, close=True)
+    field = race("parts", seeded(ROWS, options, 2), options, {"ours": ours}, seconds=5, close=True)
     if not field.measured("baseline"):
         report.by_row("Families that need one part", field)
     report.conclude(field)

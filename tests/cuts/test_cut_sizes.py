@@ -106,7 +106,7 @@ def weighed(cut, m, r):
 @pytest.mark.parametrize(
     "cut",
     [
-        hard.sized_cut(20, 8),
+        hard.sized_cut(22, 8),
         parts.hamming_cut(3, 4),
         families.clusters(36, 3, 1),
         tied.unit_grid(100),

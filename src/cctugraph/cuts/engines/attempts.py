@@ -47,7 +47,7 @@ class OutOfPatience(Exception):
 
 
 class Attempts:
-    """Its generators yield their work. `searched` is the sum, without the contractions."""
+    """Its generators yield after each step. `searched` is their work, without the contractions."""
 
     def __init__(self, method: str, outcome: Outcome, budget: Budget) -> None:
         self.method, self.outcome, self.budget = method, outcome, budget
@@ -56,14 +56,16 @@ class Attempts:
         self._leader = ""  # the search that decided last
         self._last_split = math.inf  # past the enumeration's worst case, splitting ends
 
-    def settle(self, graph: CutGraph, limit: int, best: Best, patience: int) -> Iterator[int]:
+    def settle(self, graph: CutGraph, limit: int, best: Best, patience: int) -> Iterator[None]:
         """Find the best cut within the limit, or raise `OutOfPatience`."""
         node = shrink(graph, limit, best, self.budget)
-        self.budget.spend(work := _CONTRACTION_WORK * len(graph.tail))
-        yield work
+        self.budget.spend(_CONTRACTION_WORK * len(graph.tail))
+        yield
         yield from self.decide(node, best, self.searched + patience)
 
-    def decide(self, node: Node | None, best: Best, deadline: int, depth: int = 0) -> Iterator[int]:
+    def decide(
+        self, node: Node | None, best: Best, deadline: int, depth: int = 0
+    ) -> Iterator[None]:
         """The graph is contracted anew whenever the incumbent has improved."""
         allowance = _FIRST_WORK if self.may_pause else UNLIMITED
         if node is not None and not depth and self.method == "auto":
@@ -81,7 +83,7 @@ class Attempts:
                     return
                 if verdict == Verdict.NOT_MINE:
                     node.declined.add(entry.name)
-                yield work
+                yield
                 if best.bound > min(node.limit, best.limit):  # another search has got further
                     return
                 if best.limit < node.limit:
@@ -94,8 +96,8 @@ class Attempts:
             elif is_stuck and self._may_split(allowance, edges, depth):
                 self.budget.events["split"] += 1
                 with split_off(node, best, self.budget) as (child, part):
-                    self._spend(work := 3 * _CONTRACTION_WORK * edges + 30 * _FIRST_WORK)
-                    yield work
+                    self._spend(3 * _CONTRACTION_WORK * edges + 30 * _FIRST_WORK)
+                    yield
                     yield from self.decide(child, part, deadline, depth + 1)
                 continue
             allowance = min(2 * allowance, UNLIMITED)

@@ -24,8 +24,8 @@ class Levels:
         self.graphs, self.step, self.attempts, self.best = graphs, step, attempts, best
         self.bound = 0
 
-    def climb(self, level: int = 0) -> Iterator[int]:
-        """From a first limit on. Yields its work, until `best` is proven."""
+    def climb(self, level: int = 0) -> Iterator[None]:
+        """From a first limit on. Yields after each step, until `best` is proven."""
         best, attempts, patience = self.best, self.attempts, _PATIENCE
         while not best.proven:
             level, before = min(level, best.limit), attempts.searched

@@ -36,16 +36,19 @@ class Branching:
             return []  # the residue cannot change, and the vertex was offered
         parent, trials, best = corner.child(), _MOST_TRIALS, None
         candidates = self._candidates(corner, lines, weights[broken]).tolist()
-        for k in candidates:
+        prices = self._costs.prices(lines[candidates]).T.tolist()
+        for k, price in zip(candidates, prices, strict=True):
             line = int(lines[k])
             ways, stays = self._ways(corner, line, weights, k)
             nodes = {way: parent._replace(line=line, span=span) for way, span in ways.items()}
             if len(candidates) > 1 and trials and self._trials[line] < 2:
                 trials, nodes = trials - 1, self._tried(corner, nodes)
                 self._trials[line] += 1
-            score = not stays, self._score(corner, nodes)
+                price = self._costs.prices(lines[[k]])[:, 0].tolist()
+            gains = {w: price[w > 0] * self._distance(corner, node) for w, node in nodes.items()}
+            score = not stays, self._score(corner, list(gains.values()))
             if best is None or score > best[0]:
-                best = score, line, nodes, stays
+                best = score, line, nodes, gains, stays
         assert best is not None
         return self._ordered(corner, parent, *best[1:])
 
@@ -117,16 +120,13 @@ class Branching:
                 kept[way] = solved._replace(bound=max(solved.bound, node.bound))
         return kept
 
-    def _gain(self, corner: Corner, way: int, node: Node) -> float:
-        price = self._costs.prices(np.array([node.line]))[int(way > 0), 0]
-        return float(price) * self._distance(corner, node)
-
-    def _score(self, corner: Corner, nodes: dict[int, Node]) -> tuple[bool, float]:
+    @staticmethod
+    def _score(corner: Corner, gains: list[float]) -> tuple[bool, float]:
         """A line that cannot move is best; then the product of the gains, each up to the slack."""
         slack = min(corner.slack // corner.scale + 1, 10**100)
-        gains = [min(self._gain(corner, way, node), slack) for way, node in nodes.items()]
+        gains = [min(gain, slack) for gain in gains]
         gains += [min(slack, 4 * gain + 1) for gain in gains] * (len(gains) == 1)
-        return not nodes, math.prod(gain + 0.1 for gain in gains)
+        return not gains, math.prod(gain + 0.1 for gain in gains)
 
     @staticmethod
     def _distance(corner: Corner, node: Node) -> int:
@@ -134,7 +134,13 @@ class Branching:
         return min(max(node.span[0] - here, here - node.span[1]), 10**100)
 
     def _ordered(
-        self, corner: Corner, parent: Node, line: int, nodes: dict[int, Node], stays: bool
+        self,
+        corner: Corner,
+        parent: Node,
+        line: int,
+        nodes: dict[int, Node],
+        gains: dict[int, float],
+        stays: bool,
     ) -> list[Node]:
         basis = corner.relaxation.basis
         low, here, high = (int(a[line]) for a in (basis.lower, basis.value, basis.upper))
@@ -149,7 +155,7 @@ class Branching:
                 else [(low, middle), (middle + 1, high)]
             )
             return [parent._replace(line=line, span=span) for span in spans]
-        ways = sorted(nodes, key=lambda way: (way * wish <= 0, self._gain(corner, way, nodes[way])))
+        ways = sorted(nodes, key=lambda way: (way * wish <= 0, gains[way]))
         return [nodes[way] for way in ways] + [
             parent._replace(line=line, span=(here, here))
         ] * stays

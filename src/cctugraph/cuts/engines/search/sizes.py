@@ -3,7 +3,7 @@
 In an expander, nearly every connected set of a few nodes has a cut within the limit, and a flow
 cannot tell that more nodes would add more. Here the spread bound rules out the large sizes, and the
 lightest cut of each size bounds what so many more nodes add to a set (a Russian doll search).
-The family `hamming_cut(6, 12)` stalls without it.
+The family `hamming_cut(6, 20)` stalls without it.
 """
 
 from collections.abc import Generator, Iterator
