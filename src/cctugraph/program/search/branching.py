@@ -4,10 +4,12 @@ Bounds on a line keep the matrix totally unimodular, so each child's relaxation 
 """
 
 import math
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...core.numbers import Array
+from ...groups.congruence import Residues
 from ...search.pseudo_costs import PseudoCosts
 from .dual_simplex import DIGITS, LIFT
 from .moves import Moves
@@ -26,6 +28,7 @@ class Branching:
     def __init__(self, moves: Moves) -> None:
         self._moves = moves
         self._costs = PseudoCosts(len(moves.basis.value))  # way 1 is up
+        self._jumps = lru_cache(2**12)(partial(_jumps, moves.factors))
         self._trials = np.zeros(len(moves.basis.value), np.int64)
 
     def children(self, corner: Corner) -> list[Node]:
@@ -101,11 +104,9 @@ class Branching:
             weight, allowed = others.pop(k), self._moves.factors[d]
             if (divisor := math.gcd(allowed.modulus, *others)) == 1:
                 continue
-            # Modulo the divisor, this line alone moves the digit.
-            need = allowed.minus(corner.digits[d]).coarsened(divisor)
-            stays = stays and 0 in need
-            for way in jump:
-                more = need.minus(way * weight).first_multiple(way * weight)
+            can_stay, *steps = self._jumps(d, divisor, corner.digits[d] % divisor, weight)
+            stays = stays and can_stay
+            for way, more in zip((1, -1), steps, strict=True):
                 jump[way] = max(jump[way], high - low + 1 if more is None else more + 1)
         spans = {1: (here + jump[1], high), -1: (low, here - jump[-1])}
         return {way: span for way, span in spans.items() if span[0] <= span[1]}, stays
@@ -159,3 +160,15 @@ class Branching:
         return [nodes[way] for way in ways] + [
             parent._replace(line=line, span=(here, here))
         ] * stays
+
+
+def _jumps(
+    factors: tuple[Residues, ...], d: int, divisor: int, digit: int, weight: int
+) -> tuple[bool, int | None, int | None]:
+    """Modulo the divisor, one line of this weight alone moves digit d.
+
+    Says if it can stay, and how many steps it must skip upward and downward.
+    """
+    need = factors[d].minus(digit).coarsened(divisor)
+    up, down = (need.minus(step).first_multiple(step) for step in (weight, -weight))
+    return 0 in need, up, down

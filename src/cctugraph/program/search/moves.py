@@ -1,7 +1,8 @@
 """A program in terms of the moves from its relaxation's vertex, made as small as it can be."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,12 @@ class Moves:
 
     def broken(self, digits: list[int]) -> list[int]:
         """The digits that are wrong whatever the others are."""
-        return [d for d, allowed in enumerate(self.factors) if digits[d] not in allowed]
+        return [d for d, digit in enumerate(digits) if not self._allows(d, digit)]
+
+    @cached_property
+    def _allows(self) -> Callable[[int, int], bool]:
+        factors = self.factors
+        return lru_cache(2**12)(lambda d, digit: digit in factors[d])
 
     def solution(self, move: Array) -> Array:
         return compact(self._start + self._edges.apply(compact(move[self._free])))
