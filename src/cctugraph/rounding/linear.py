@@ -6,7 +6,7 @@ the duals are rounded to fractions, and a fault of HiGHS can weaken a bound but 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,7 @@ class LinearProgram:
         self._model, self._budget, self._status = model, budget, highspy.HighsModelStatus
         self._shrink = 2.0 ** (magnitude(model.cost) // _LARGEST_COST).bit_length()
         self._highs = highs = highspy.Highs()
+        self._basic = highspy.HighsBasisStatus.kBasic
         highs.silent()
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_scale_strategy", 0)
@@ -73,6 +74,16 @@ class LinearProgram:
         self._highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped))
         self.rows, self.kind = self.rows.only(~dropped), self.kind[~dropped]
         self._sizes, self.duals = self._sizes[~dropped], self.duals[~dropped]
+
+    def basis(self) -> Any:
+        return self._highs.getBasis(), self._point
+
+    def restore(self, basis: Any) -> None:
+        """Start the next solve from there. Since then, rows may have entered but not left."""
+        statuses, self._point = basis
+        if (more := len(self.kind) - len(statuses.row_status)):
+            statuses.row_status += [self._basic] * more
+        self._highs.setBasis(statuses)
 
     def _sides(self, rows: Array) -> tuple[Array, Array]:
         kind, low = self.kind[rows], self.rows.side[rows].astype(float)

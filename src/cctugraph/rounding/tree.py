@@ -1,5 +1,6 @@
 """Branch and cut. Floats choose what to do; only exact bounds close or narrow a box."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
@@ -18,14 +19,17 @@ from .pool import Pool
 from .rows import Rows
 
 # The rounds at the root end when `_TAIL` of them close under `_TAIL_GAIN` of the gap.
-_TAIL, _TAIL_GAIN = 4, 0.02
+_TAIL, _TAIL_GAIN = 4, 0.05
 _PULL = 0.4  # how far the mean of the root's optima moves to each new one
 _FEW_ROWS = 5  # a round that finds no more looks harder
 _ROWS_A_LINE = 0.3  # that may enter in one round
-_NODE_ROUNDS = 1
-_ROOT_PATIENCE, _NODE_PATIENCE = 1, 5  # rounds for which a row may be idle
-_ROOT_PAUSE, _NODE_PAUSE = 3, 10  # the work between two guesses, over that of one
+_NODE_ROUNDS = 2
+_ROOT_PATIENCE, _NODE_PATIENCE = 1, 2  # rounds for which a row may be idle
+_ROOT_PAUSE, _NODE_PAUSE = 8, 15  # the work between two guesses, over that of one
 _TRIALS, _TRIAL_PIVOTS = 6, 40  # branchings tried at one node, and the pivots of each side
+_DIVE_PAUSE, _DIVE_SHARE, _DIVE_ROUNDS = 6, 0.1, 2
+_NODE_ROWS = 0.1
+_HARD_WAIT, _HARD_PAUSE = 3e7, 3
 _PLUNGE = 0.5  # a dive goes on within this share of the gap
 
 
@@ -79,7 +83,7 @@ class Tree:
         self.program = LinearProgram(model, budget)
         self._pool = Pool(model, self.program)
         self._pseudo = PseudoCosts(len(model.box.lower), floor=1e-3)
-        self._guessing = Sideline(budget)
+        self._guessing, self._diving = Sideline(budget), Sideline(budget)
         self.box = model.box  # of all that beats the best
         self.nodes = 0
 
@@ -92,6 +96,9 @@ class Tree:
             if limit != best.limit:
                 limit = best.limit
                 self.box = self.box.within(slice(None), *self._model.narrowed(box, proof, limit))
+            if self._diving.is_due:
+                with self._diving.turn(_DIVE_PAUSE):
+                    yield from self._dive(self.box.within(node.lines, node.low, node.high))
             children = self._work_on(node)
             least = min(frontier.bound, node.bound)
             near = children and children[0].bound - least <= _PLUNGE * (best.limit - least)
@@ -100,7 +107,7 @@ class Tree:
 
     def _cut_root(self) -> Iterator[tuple[Box, Proof]]:
         best, values = self._best, list[float]()
-        centre = None
+        centre, trying = None, Sideline(self._budget, _HARD_WAIT)
         while True:
             self.root = root = self.program.solve(box := self.box, best.limit)
             best.raise_bound(root.proof.bound)
@@ -118,18 +125,39 @@ class Tree:
             self._pool.age(root.point, box, _ROOT_PATIENCE)
             # Rows that also cut off the recent optima's mean end the zigzag of the rounds sooner.
             centre = root.point if centre is None else centre + _PULL * (root.point - centre)
-            tries = (centre, False), (root.point, False), (root.point, True)
-            entered = 0
-            for seen, hard in tries[len(values) == 1 :]:
-                if (entered := entered + self._cut(root.point, seen, hard)) > _FEW_ROWS:
-                    break
+            entered = self._cut(root.point, centre, False)
+            if entered <= _FEW_ROWS:
+                entered += self._cut(root.point, root.point, False)
+            if entered <= _FEW_ROWS and trying.is_due:
+                with trying.turn(_HARD_PAUSE):
+                    entered += self._cut(root.point, root.point, True)
             if not entered:
                 break
         self._problem.guess(root.point)
 
+    def _dive(self, box: Box) -> Iterator[None]:
+        """Round the lines that are nearly whole, a few at a time, for a solution."""
+        model, before = self._model, None
+        for depth in itertools.count():
+            point = self.program.solve(model.settled(box), self._best.limit).point
+            if point is not None and depth % _DIVE_ROUNDS == 0:
+                self._pool.age(point, box, _ROOT_PATIENCE)
+                if self._cut(point, point, False):
+                    point = self.program.solve(model.settled(box), self._best.limit).point
+            yield
+            if point is None or not len(wrong := self._fractional(point, model.branch)):
+                break
+            before, whole = point, np.rint(point).astype(np.int64)
+            distance = np.abs(point - whole)[wrong]
+            lines = wrong[np.argsort(distance, kind="stable")[: 1 + int(_DIVE_SHARE * len(wrong))]]
+            up = whole[lines] > point[lines]
+            box = box.within(lines, np.where(up, whole[lines], box.lower[lines]), np.where(up, box.upper[lines], whole[lines]))
+        if (point := before if point is None else point) is not None:
+            self._problem.guess(point)
+
     def _cut(self, point: Array, seen: Array, hard: bool) -> int:
         self._budget.events["rounding round"] += 1
-        most = 20 + int(_ROWS_A_LINE * len(self._model.branch))
+        most = 20 + int((_NODE_ROWS if self.nodes else _ROWS_A_LINE) * len(self._model.branch))
         return self._pool.enter(self._problem.separate(seen, hard), point, self.box, most)
 
     def _look_at(self, point: Array, pause: float | None) -> None:
@@ -180,7 +208,7 @@ class Tree:
         """On the fractional line that raises both sides most. Trials may close a side."""
         below = np.floor(point[wrong]).astype(np.int64)
         distances = np.stack((below + 1 - point[wrong], point[wrong] - below))
-        top, chosen = -1.0, list[_Node]()
+        top, chosen, basis = -1.0, list[_Node](), self.program.basis()
         for i, expected in self._pseudo.shortlist(wrong, distances, _TRIALS):
             if expected <= top:
                 continue
@@ -192,6 +220,7 @@ class Tree:
                 side, own = box.within(line, *ends), bound
                 move = _Move(way, line, float(distances[way, i]), value)
                 if expected == math.inf:
+                    self.program.restore(basis)
                     trial = self.program.solve(
                         self._model.settled(side), self._best.limit, _TRIAL_PIVOTS
                     )

@@ -39,7 +39,7 @@ _SEEDS, _DEPTH, _NOISE = (
     40,
     0.5,
 )  # chains a vertex; sets a chain; loads of chance in its growth
-_EXACT_WORK = 10**6  # of one minimum cut
+_EXACT_WORK = 3 * 10**5  # of one minimum cut
 
 
 class _View(NamedTuple):
@@ -147,6 +147,7 @@ class CutSets:
             outcomes = [Outcome("") for _ in residues]
             for k, outcome in enumerate(outcomes):
                 light.lightest(k, outcome, allowance=_EXACT_WORK)
+                self._budget.spend(_EXACT_WORK)
             found = [outcome.x for outcome in outcomes if outcome.x is not None]
             return (
                 self._rows(view, csr_array(np.array(found)), np.arange(freight.n))

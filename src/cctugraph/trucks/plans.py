@@ -15,7 +15,7 @@ from .freight import Freight
 from .rerouting import Rerouting
 
 _SLOPE_ROUNDS = 6
-_MOVES, _HEAT = 5, 0.2
+_MOVES, _HEAT = 5, 0.3
 
 
 class Plans:
