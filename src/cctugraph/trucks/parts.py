@@ -13,11 +13,11 @@ from ..groups.congruence import common_divisor
 from ..network.digraph import group, strong_components
 from ..search.turns import Worker
 from .freight import Freight, rates
-from .neighbourhoods import improve
+from .neighbourhoods import Neighbourhoods
 from .plans import Plans
 from .tables import solve_by_tables
 
-_SHARE, _WAIT = 0.3, 3e7
+_SHARE, _WAIT = 0.5, 3e7
 
 
 def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget) -> None:
@@ -118,7 +118,7 @@ class _Whole:
         for arcs, _, plans in self._open:
             budget.stage("plans")
             plans.scale_slopes(self._x[arcs])
-            pair = Worker(plans.prove()), Worker(improve(plans, budget), lambda: _SHARE, _WAIT)
+            pair = Worker(plans.prove()), Worker(Neighbourhoods(plans, budget).steps(), lambda: _SHARE, _WAIT)
             workers += [(worker, plans) for worker in pair]
         budget.stage("rounding")
         while workers := [pair for pair in workers if not pair[1].best.proven]:

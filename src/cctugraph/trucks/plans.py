@@ -33,7 +33,7 @@ class Plans:
         self.best = Best(self.outcome, dearest + fares - least, least)
         self.separate = CutSets(given, budget).separate
         self._rerouting = Rerouting(freight, potential, budget)
-        self.relaxed: Array | None = None  # the flow of a recent linear program
+        self.relaxed = freight.lower  # later, the flow of a recent linear program
 
     def prove(self) -> Iterator[None]:
         yield from Tree(self.freight.model(-self._least), self, self.best, self._budget).steps()
@@ -90,17 +90,18 @@ class Plans:
                 self.polish(x, _MOVES, _HEAT)
                 return
 
-    def polish(self, x: Array, moves: float, heat: float) -> None:
-        """Anneal with so many moves for each arc. The heat is a share of a usual truck's price."""
+    def polish(self, x: Array, moves: float, heat: float, arcs: Array | None = None) -> None:
+        """Anneal with so many moves for each of `arcs`, or of all. The heat is a share of a usual truck's price."""
         freight = self.freight
         self.offer(x)
-        self.offer(x := self._rerouting.anneal(x, int(moves * len(x)), heat))
+        arcs = np.arange(len(x)) if arcs is None else arcs
+        self.offer(x := self._rerouting.anneal(x, arcs, int(moves * len(arcs)), heat))
         if freight.target.missing:  # which the annealing does not know
             self.complete(np.concatenate((x // freight.step, freight.trucks(x)[freight.counted])))
 
     def scale_slopes(self, x: Array) -> None:
         """From the relaxation's flow: price each lane at what a unit last cost there, and repeat."""
-        freight = self.freight
+        freight, self.relaxed = self.freight, x
         self.offer(x)
         lower, upper = self._held(x // freight.step, freight.trucks(freight.upper)[freight.counted])
         cost, fare = freight.cost.astype(float), freight.fare.astype(float)

@@ -56,12 +56,12 @@ class Rerouting:
         prices = self._roads.fare + np.abs(freight.cost.astype(float)) * freight.step
         self._price = float(prices[freight.lanes].sum()) / max(len(freight.lanes), 1)
 
-    def anneal(self, x: Array, moves: int, heat: float) -> Array:
+    def anneal(self, x: Array, arcs: Array, moves: int, heat: float) -> Array:
         """The best flow met while the temperature falls to 0, from `heat` times a truck's price."""
         x, best, above = x.copy(), x.copy(), np.zeros(1)
         for done in range(0, moves if len(self._loads) else 0, _CHUNK):
             size = min(_CHUNK, moves - done)
-            picks = self._rng.integers(0, 4 * len(x), size)
+            picks = 4 * self._rng.choice(arcs, size) + self._rng.integers(0, 4, size)
             loads = self._loads[self._rng.integers(0, len(self._loads), size)]
             bars = (
                 heat
