@@ -22,7 +22,7 @@ _EXPORTS = {
     "core.result": ["Certificate", "Result", "Status"],
     "groups.residues": ["each_residue"],
     "flow.api": ["min_cost_circulation", "min_cost_flow"],
-    "flow.algebraic.exact_length": ["exact_length_circulation", "exact_matching"],
+    "flow.exact_api": ["exact_length_circulation", "exact_matching"],
     "cuts.api": ["min_cut"],
     "cuts.below": ["cuts_below"],
     "cycles.api": ["shortest_cycle"],
@@ -39,15 +39,18 @@ _EXPORTS = {
         "flat_direction",
         "nearby_solution",
     ],
-    "io.graph_api": ["read_graph"],
+    "io.graph_api": ["read_activities", "read_graph"],
     "io.program_api": ["solve_file"],
     "adapters.scipy_milp": ["milp"],
     "adapters.pulp_solver": ["PulpSolver"],
-    "plot": ["plot_cut", "plot_decomposition", "plot_flow", "plot_residues"],
+    "adapters.pyomo_solver": ["PyomoSolver"],
+    "adapters.cvxpy_solver": ["CvxpySolver"],
+    "plot": ["plot_cut", "plot_decomposition", "plot_flow", "plot_residues", "plot_timetable"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 
-# `PulpSolver` and the plots are public too, but "import *" must work without PuLP and matplotlib.
+# The solvers for modelling tools and the plots are public too, but "import *" must work without
+# their optional packages.
 __all__ = [
     "AnyBut",
     "AnyOf",
@@ -80,6 +83,8 @@ __all__ = [
     "minimize_submodular",
     "nearby_solution",
     "network_representation",
+    "periodic_timetable",
+    "read_activities",
     "read_graph",
     "shortest_cycle",
     "solve",
@@ -104,16 +109,17 @@ if TYPE_CHECKING:
     from .cuts.below import cuts_below
     from .cuts.submodular.api import minimize_submodular
     from .cycles.api import shortest_cycle
-    from .flow.algebraic.exact_length import exact_length_circulation, exact_matching
     from .flow.api import min_cost_circulation, min_cost_flow
+    from .flow.exact_api import exact_length_circulation, exact_matching
     from .groups.allowed import AnyBut, AnyOf
     from .groups.residues import each_residue
-    from .io.graph_api import read_graph
+    from .io.graph_api import read_activities, read_graph
     from .io.program_api import solve_file
     from .plot import plot_cut as plot_cut
     from .plot import plot_decomposition as plot_decomposition
     from .plot import plot_flow as plot_flow
     from .plot import plot_residues as plot_residues
+    from .plot import plot_timetable as plot_timetable
     from .potentials.api import min_cost_potential, min_tree_cuts
     from .program.api import solve
     from .program.modular import solve_modular, to_modular
@@ -123,6 +129,7 @@ if TYPE_CHECKING:
         flat_direction,
         nearby_solution,
     )
+    from .timetables.api import periodic_timetable
     from .tu.api import decompose, is_totally_unimodular, network_representation
     from .tu.tree import Decomposition, NetworkRepresentation
 else:

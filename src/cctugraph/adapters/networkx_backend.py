@@ -132,10 +132,11 @@ class _Call:
         result = self._solve(network)
         if result.status == Status.UNBOUNDED:
             raise nx.NetworkXUnbounded("negative cycle with infinite capacity found")
-        amounts, cost = _amounts(result), result.objective
+        amounts = _amounts(result)
+        cost: Any = result.objective
         is_whole = all(issubclass(kind, numbers.Integral) for kind in set(map(type, weights)))
         if network.trucks is not None:
-            cost = cost if is_whole and isinstance(cost, int) else float(cost or 0)
+            cost = cost if is_whole and isinstance(cost, int) else float(cost)
         elif not is_whole:
             cost = sum(map(operator.mul, weights, amounts))  # in the weights' own type
         return cost, _flow_dict(self._graph, iter(amounts))

@@ -3,6 +3,14 @@
 from .canvas import render
 from .graphs import plot_cut, plot_flow
 from .residues import plot_residues
+from .timetables import plot_timetable
 from .tree import plot_decomposition
 
-__all__ = ["plot_cut", "plot_decomposition", "plot_flow", "plot_residues", "render"]
+__all__ = [
+    "plot_cut",
+    "plot_decomposition",
+    "plot_flow",
+    "plot_residues",
+    "plot_timetable",
+    "render",
+]

@@ -50,7 +50,7 @@ class LinearProgram:
         highs.addVars(n, model.box.lower[:n], model.box.upper[:n])
         highs.changeColsCost(n, np.arange(n), model.cost.astype(float) / self._shrink)
         self.rows, self.kind = NO_ROWS, np.zeros(0, np.int64)
-        self._sizes, self.duals, self.is_slack = np.zeros(0), np.zeros(0), np.zeros(0, bool)
+        self._sizes, self.duals = np.zeros(0), np.zeros(0)
         self._point: Array | None = None
         self.add(
             model.rows,
@@ -63,7 +63,7 @@ class LinearProgram:
         lengths = np.bincount(rows.row, minlength=count)
         sizes = 2.0 ** np.rint(rows.sums(np.log2(np.abs(rows.value))) / np.maximum(lengths, 1))
         self.rows, self.kind = Rows.join(self.rows, rows), np.concatenate((self.kind, kind))
-        self._sizes = np.concatenate((self._sizes, sizes))
+        self._sizes, self.duals = np.append(self._sizes, sizes), np.append(self.duals, 0 * sizes)
         entries = np.cumsum(lengths) - lengths, rows.column, rows.value / sizes[rows.row]
         self._highs.addRows(
             count, *self._sides(np.arange(old, old + count)), len(rows.row), *entries
@@ -81,7 +81,7 @@ class LinearProgram:
     def restore(self, basis: Any) -> None:
         """Start the next solve from there. Since then, rows may have entered but not left."""
         statuses, self._point = basis
-        if (more := len(self.kind) - len(statuses.row_status)):
+        if more := len(self.kind) - len(statuses.row_status):
             statuses.row_status += [self._basic] * more
         self._highs.setBasis(statuses)
 
@@ -114,10 +114,8 @@ class LinearProgram:
                 return relaxed
 
     def _move_to(self, box: Box) -> None:
-        n, changed = (
-            self._model.columns,
-            (box.lower != self._box.lower) | (box.upper != self._box.upper),
-        )
+        n = self._model.columns
+        changed = (box.lower != self._box.lower) | (box.upper != self._box.upper)
         self._box, columns = box, np.flatnonzero(changed[:n])
         self._highs.changeColsBounds(len(columns), columns, box.lower[columns], box.upper[columns])
         if len(rows := np.flatnonzero((self.kind >= 0) & changed[n + np.maximum(self.kind, -1)])):
@@ -150,7 +148,6 @@ class LinearProgram:
             done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
             self._budget.spend(40_000 + 10 * size + done * pivot_work)
             pivots -= step
-            self._budget.events["pivots"] += done
             if (status := highs.getModelStatus()) != known.kIterationLimit or pivots <= 0:
                 break
         if status == known.kInfeasible:
@@ -175,10 +172,8 @@ class LinearProgram:
         modulus = model.modulus[kind[forms]]
         most = np.abs(y[row] * value).sum() + np.abs(y[forms]) @ modulus + np.abs(y).sum()
         bits = 60 - math.frexp(most + magnitude(cost) + 1)[1]
-        if (
-            2.0**bits * model.scale < 2**_LEAST_BITS * self._sizes[y != 0].max(initial=1)
-            or bits < 0
-        ):
+        coarsest = self._sizes[y != 0].max(initial=1) / model.scale  # what a multiplier's 1 costs
+        if bits < max(0, _LEAST_BITS + math.log2(coarsest)):
             bits, cost, value = 100, cost.astype(object), value.astype(object)
             whole = np.array([*map(int, y * 2.0**bits)], object)
         else:  # truncation makes no term larger, so no sum below passes 2**61

@@ -18,7 +18,7 @@ class Box(NamedTuple):
     lower: Array
     upper: Array
 
-    def within(self, lines: Array | int, low: Array | int, high: Array | int) -> "Box":
+    def within(self, lines: Array | int | slice, low: Array | int, high: Array | int) -> "Box":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[lines], upper[lines] = np.maximum(lower[lines], low), np.minimum(upper[lines], high)
         return Box(lower, upper)

@@ -42,7 +42,7 @@ class Pool:
             self._waiting = self._waiting.only(~waiting) if waiting.any() else self._waiting
         return count
 
-    def age(self, point: Array, box: Box, patience: int) -> None:
+    def age(self, point: Array, box: Box, patience: int = 1) -> None:
         """Note which rows the last optimum does not lean on, and put aside those long idle."""
         program, kind = self._program, self._program.kind
         idle = np.concatenate((self._idle, np.zeros(len(kind) - len(self._idle), np.int64)))

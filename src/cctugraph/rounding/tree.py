@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,19 +18,17 @@ from .model import Box, Model, Proof
 from .pool import Pool
 from .rows import Rows
 
-# The rounds at the root end when `_TAIL` of them close under `_TAIL_GAIN` of the gap.
-_TAIL, _TAIL_GAIN = 4, 0.05
+# The suite `trucks` is slower without the mean, the dives, the trials or the rounds at the nodes.
+_TAIL, _TAIL_GAIN = 4, 0.05  # the root ends when so many rounds close under this share of the gap
 _PULL = 0.4  # how far the mean of the root's optima moves to each new one
-_FEW_ROWS = 5  # a round that finds no more looks harder
-_ROWS_A_LINE = 0.3  # that may enter in one round
+_FEW_ROWS = 5  # a round at the root that finds no more looks harder
+_HARD_WAIT = 3 * 10**7  # work before the first hard look
 _NODE_ROUNDS = 2
-_ROOT_PATIENCE, _NODE_PATIENCE = 1, 2  # rounds for which a row may be idle
-_ROOT_PAUSE, _NODE_PAUSE = 8, 15  # the work between two guesses, over that of one
+_ROOT_ROWS, _NODE_ROWS = 0.3, 0.1  # that enter in a round, for each line to branch on
+_PAUSE = 8  # the tree's work between two guesses, dives or hard looks, over that of one
+_DIVE_SHARE = 0.1  # of the fractional lines, rounded in one step
 _TRIALS, _TRIAL_PIVOTS = 6, 40  # branchings tried at one node, and the pivots of each side
-_DIVE_PAUSE, _DIVE_SHARE, _DIVE_ROUNDS = 6, 0.1, 2
-_NODE_ROWS = 0.1
-_HARD_WAIT, _HARD_PAUSE = 3e7, 3
-_PLUNGE = 0.5  # a dive goes on within this share of the gap
+_PLUNGE = 0.5  # a child goes next if it lies within this share of the gap
 
 
 class Problem(Protocol):
@@ -89,15 +87,14 @@ class Tree:
 
     def steps(self) -> Iterator[None]:
         best, limit = self._best, None
-        for box, proof in self._cut_root():  # noqa: B007 (the last are kept)
-            yield
+        box, proof = yield from self._cut_root()
         frontier = Frontier([self._node(best.bound, self.box)])
         for node in frontier.nodes(best):
             if limit != best.limit:
                 limit = best.limit
                 self.box = self.box.within(slice(None), *self._model.narrowed(box, proof, limit))
             if self._diving.is_due:
-                with self._diving.turn(_DIVE_PAUSE):
+                with self._diving.turn(_PAUSE):
                     yield from self._dive(self.box.within(node.lines, node.low, node.high))
             children = self._work_on(node)
             least = min(frontier.bound, node.bound)
@@ -105,66 +102,75 @@ class Tree:
             frontier.push(children, dive=bool(near))
             yield
 
-    def _cut_root(self) -> Iterator[tuple[Box, Proof]]:
+    def _cut_root(self) -> Generator[None, None, tuple[Box, Proof]]:
+        """Returns the last proof with its box, which can narrow it for each better solution."""
         best, values = self._best, list[float]()
-        centre, trying = None, Sideline(self._budget, _HARD_WAIT)
+        centre: Array | None = None
+        trying = Sideline(self._budget, _HARD_WAIT)
         while True:
-            self.root = root = self.program.solve(box := self.box, best.limit)
+            root = self.program.solve(box := self.box, best.limit)
             best.raise_bound(root.proof.bound)
-            yield box, root.proof
+            yield
             if best.proven or root.point is None:
-                return
-            self._look_at(root.point, _ROOT_PAUSE if len(values) >= 2 else None)
+                return box, root.proof
+            self._look_at(root.point, len(values) >= 2)
             if best.proven:
-                return
+                return box, root.proof
             self.box = self._model.narrowed(box, root.proof, best.limit)
             values.append(root.value)
             gap = min(best.limit - root.value, root.value - values[0])
             if len(values) > _TAIL and root.value - values[-1 - _TAIL] <= _TAIL_GAIN * gap:
                 break
-            self._pool.age(root.point, box, _ROOT_PATIENCE)
+            self._pool.age(root.point, box)
             # Rows that also cut off the recent optima's mean end the zigzag of the rounds sooner.
             centre = root.point if centre is None else centre + _PULL * (root.point - centre)
             entered = self._cut(root.point, centre, False)
             if entered <= _FEW_ROWS:
                 entered += self._cut(root.point, root.point, False)
             if entered <= _FEW_ROWS and trying.is_due:
-                with trying.turn(_HARD_PAUSE):
+                with trying.turn(_PAUSE):
                     entered += self._cut(root.point, root.point, True)
             if not entered:
                 break
         self._problem.guess(root.point)
+        return box, root.proof
 
     def _dive(self, box: Box) -> Iterator[None]:
         """Round the lines that are nearly whole, a few at a time, for a solution."""
         model, before = self._model, None
         for depth in itertools.count():
             point = self.program.solve(model.settled(box), self._best.limit).point
-            if point is not None and depth % _DIVE_ROUNDS == 0:
-                self._pool.age(point, box, _ROOT_PATIENCE)
+            if point is not None and depth % 2 == 0:
+                self._pool.age(point, box)
                 if self._cut(point, point, False):
                     point = self.program.solve(model.settled(box), self._best.limit).point
             yield
-            if point is None or not len(wrong := self._fractional(point, model.branch)):
+            if point is None or not len(
+                wrong := self._fractional(np.clip(point, *box), model.branch)
+            ):
                 break
             before, whole = point, np.rint(point).astype(np.int64)
             distance = np.abs(point - whole)[wrong]
             lines = wrong[np.argsort(distance, kind="stable")[: 1 + int(_DIVE_SHARE * len(wrong))]]
             up = whole[lines] > point[lines]
-            box = box.within(lines, np.where(up, whole[lines], box.lower[lines]), np.where(up, box.upper[lines], whole[lines]))
+            box = box.within(
+                lines,
+                np.where(up, whole[lines], box.lower[lines]),
+                np.where(up, box.upper[lines], whole[lines]),
+            )
         if (point := before if point is None else point) is not None:
             self._problem.guess(point)
 
     def _cut(self, point: Array, seen: Array, hard: bool) -> int:
         self._budget.events["rounding round"] += 1
-        most = 20 + int((_NODE_ROWS if self.nodes else _ROWS_A_LINE) * len(self._model.branch))
+        most = 20 + int((_NODE_ROWS if self.nodes else _ROOT_ROWS) * len(self._model.branch))
         return self._pool.enter(self._problem.separate(seen, hard), point, self.box, most)
 
-    def _look_at(self, point: Array, pause: float | None) -> None:
+    def _look_at(self, point: Array, may_guess: bool) -> None:
         if not len(self._fractional(point, self._model.branch)):
             self._problem.complete(np.rint(point).astype(np.int64))
-        elif pause and self._guessing.is_due:
-            with self._guessing.turn(pause):
+        elif may_guess and self._guessing.is_due:
+            with self._guessing.turn(_PAUSE):
                 self._problem.guess(point)
 
     @staticmethod
@@ -181,11 +187,11 @@ class Tree:
             self._record(relaxed, node.move)
         for _ in range(_NODE_ROUNDS):
             if relaxed.point is not None and len(self._fractional(relaxed.point, model.branch)):
-                self._pool.age(relaxed.point, box, _NODE_PATIENCE)
+                self._pool.age(relaxed.point, box, patience=2)
                 if self._cut(relaxed.point, relaxed.point, False):
                     relaxed = self.program.solve(box, best.limit)
         if (point := relaxed.point) is not None:
-            self._look_at(point, _NODE_PAUSE)
+            self._look_at(point, True)
         if (bound := max(node.bound, relaxed.proof.bound)) > best.limit:
             return []
         if (box := model.narrowed(box, relaxed.proof, best.limit)).is_empty:
@@ -214,9 +220,8 @@ class Tree:
                 continue
             line, sides = int(wrong[i]), []
             gains = self._pseudo.prices(wrong[i : i + 1])[:, 0] * distances[:, i]
-            for way, ends in enumerate(
-                ((below[i] + 1, box.upper[line]), (box.lower[line], below[i]))
-            ):
+            spans = (below[i] + 1, box.upper[line]), (box.lower[line], below[i])
+            for way, ends in enumerate(spans):
                 side, own = box.within(line, *ends), bound
                 move = _Move(way, line, float(distances[way, i]), value)
                 if expected == math.inf:

@@ -12,6 +12,7 @@ bases agree modulo the load. So the most violated row for a residue is a minimum
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,6 @@ from ..core.result import Outcome
 from ..cuts.below_arrays import LightCuts
 from ..groups.congruence import Target
 from ..network.balance import outflow
-from ..network.digraph import components
 from ..rounding.rows import LARGEST, NO_ROWS, Rows, rounded
 from .freight import Freight, common_multiple
 from .mixing import Terms, mixed_rows
@@ -32,7 +32,7 @@ _ROOM, _ABOVE, _BELOW = 0, 1, 3  # the forms that can have one term
 _ONE = 2**20  # the weight of a tight row
 _BARRED = 1e18  # and of a form that cannot be used
 _FINEST = 2**10  # a row is scaled up to this, for the counts of other loads
-_MOST_MODULI, _MOST_RESIDUES = 3, 12  # in one round
+_MOST_MODULI, _LARGE_LOAD = 3, 50  # loads in one round; and up to here each residue is tried
 _GROWTH, _OVERLAP = 200, 10  # of the cheap cuts
 _SEEDS, _DEPTH, _NOISE = (
     1.0,
@@ -83,7 +83,7 @@ class CutSets:
         found = []
         for modulus in self._moduli(point):
             view = self._view(modulus, terms)
-            found += [self._single(view, hard), self._mixed(view, 1), self._mixed(view, -1)]
+            found += [*self._single(view, hard), self._mixed(view, 1), self._mixed(view, -1)]
         return Rows.join(*found)
 
     def _moduli(self, point: Array) -> list[int]:
@@ -94,10 +94,9 @@ class CutSets:
         loads = np.stack((freight.step, freight.load))[wrong]
         loads = list(dict.fromkeys(self._rng.permutation(loads[loads > 1]).tolist()))[:_MOST_MODULI]
         loads += [math.gcd(*pair) for pair in itertools.pairwise(loads[:2])]
-        # No entry is over the square of the modulus, before the row is scaled.
-        return [
-            L for L in dict.fromkeys(loads) if 1 < L < math.sqrt(LARGEST / _FINEST / self._size) * 8
-        ]
+        # An entry is at most the modulus times the term's factor, before the row is scaled.
+        most = LARGEST // _FINEST
+        return [L for L in dict.fromkeys(loads) if L > 1 and L * (8 * self._size + L) <= most]
 
     def _view(self, modulus: int, terms: Array) -> _View:
         freight, factor, base = self._freight, self._factor % modulus, self._base % modulus
@@ -108,64 +107,52 @@ class CutSets:
         self._budget.spend(10_000 + 20 * len(anchor))
         return _View(modulus, terms, barred, gamma, np.flatnonzero(size.min(axis=0) > 0))
 
-    def _single(self, view: _View, hard: bool) -> Rows:
-        """Light cuts for each residue r. Their complements give the rows of -r."""
-        freight, modulus, support = self._freight, view.modulus, view.support
-        ends = freight.tail[support], freight.head[support]
-        residues = np.arange(1, min(modulus // 2, _MOST_RESIDUES + 1) + 1)
-        if len(residues) > _MOST_RESIDUES:  # those of some vertices, and of what the support joins
-            sums = np.concatenate(
-                (
-                    view.gamma,
-                    np.bincount(components(freight.n, *ends), view.gamma).astype(np.int64)
-                    % modulus,
-                )
-            )
-            residues = np.unique(np.minimum(sums, modulus - sums)[sums > 0])
-            residues = self._rng.permutation(residues)[:_MOST_RESIDUES]
-        r = residues[:, None]
+    def _single(self, view: _View, hard: bool) -> Iterator[Rows]:
+        """Light cuts for each residue up to half the load. Their complements give the same rows.
+
+        A large load has too many residues. Those within a factor of 2 then share their weights.
+        """
+        modulus = view.modulus
+        if modulus <= _LARGE_LOAD:
+            residues = np.arange(1, modulus // 2 + 1)
+            yield self._light(view, Target.of(modulus, [0]), residues, residues, hard)
+            return
+        for low in (2**k for k in range((modulus // 2).bit_length())):
+            high = min(2 * low, modulus // 2 + 1)
+            target = Target.of_spans(modulus, [(low, high)])
+            yield self._light(view, target, np.array([0]), np.array([high - 1]), hard)
+
+    def _light(
+        self, view: _View, target: Target, shifts: Array, residues: Array, hard: bool
+    ) -> Rows:
+        """For each shift of the target, cuts that are light at the weights of its residue."""
+        freight, support, budget = self._freight, view.support, self._budget
+        r, limit = residues[:, None], _ONE - _ONE // 100
+        weights = (self._weights(view, support, way, r[..., None, None])[1] for way in (1, -1))
         along, against = (
-            np.minimum(
-                self._weights(view, support, way, r[..., None, None])[1].min(axis=-2)
-                / (r * (modulus - r)),
-                1,
-            )
-            for way in (1, -1)
+            (_ONE * np.minimum(sums.min(axis=1) / (r * (view.modulus - r)), 1)).astype(np.int64)
+            for sums in weights
         )
-        weights = (_ONE * along).astype(np.int64), (_ONE * against).astype(np.int64)
-        light = LightCuts(
-            *ends,
-            view.gamma,
-            Target.of(modulus, [0]),
-            residues,
-            *weights,
-            _ONE - _ONE // 100,
-            self._budget,
-        )
-        self._budget.spend(60_000 + 20 * along.size)
+        ends = freight.tail[support], freight.head[support]
+        light = LightCuts(*ends, view.gamma, target, shifts, along, against, limit, budget)
+        budget.spend(60_000 + 20 * along.size)
         if hard:
-            outcomes = [Outcome("") for _ in residues]
+            outcomes = [Outcome("") for _ in shifts]
             for k, outcome in enumerate(outcomes):
                 light.lightest(k, outcome, allowance=_EXACT_WORK)
-                self._budget.spend(_EXACT_WORK)
+                budget.spend(_EXACT_WORK)
             found = [outcome.x for outcome in outcomes if outcome.x is not None]
-            return (
-                self._rows(view, csr_array(np.array(found)), np.arange(freight.n))
-                if found
-                else NO_ROWS
-            )
-        cuts = light.cheap(_GROWTH, _OVERLAP)
-        listed = np.ones(len(cuts.members), np.int64), cuts.members, cuts.start
-        return (
-            self._rows(view, csr_array(listed, (len(cuts), cuts.label.max() + 1)), cuts.label)
-            if len(cuts)
-            else NO_ROWS
-        )
+            sets, label = csr_array(np.reshape(found, (-1, freight.n))), np.arange(freight.n)
+        else:
+            cuts = light.cheap(_GROWTH, _OVERLAP)
+            listed = np.ones(len(cuts.members), np.int64), cuts.members, cuts.start
+            sets, label = csr_array(listed, (len(cuts), cuts.label.max() + 1)), cuts.label
+        return self._rows(view, sets, label) if sets.shape[0] else NO_ROWS
 
     def _weights(
         self, view: _View, arcs: Array, way: Array | int, residue: Array
     ) -> tuple[Array, Array]:
-        """The coefficient of each term if the arcs leave (`way` 1) or enter S, and each form's sum."""
+        """Each term's coefficient if the arcs leave (`way` 1) or enter S, and each form's sum."""
         weight = rounded(way * self._factor[..., arcs], residue, view.modulus)
         return weight, (weight * view.terms[..., arcs]).sum(axis=-2) + view.barred[:, arcs]
 

@@ -23,11 +23,10 @@ class Neighbourhoods:
         self._lanes = float(_LANES)
 
     def steps(self) -> Iterator[None]:
-        """Never ends."""
         plans, budget = self._plans, self._budget
         ways: list[Callable[[Array], None]] = [self._anneal, self._solve]
         charged, gain, work = np.zeros(2), np.full(2, 1e-9), np.ones(2)
-        while True:
+        while not plans.best.proven:
             k, start, limit = int(charged.argmin()), budget.work, plans.best.limit
             budget.spend(20_000 + 10 * len(plans.given.tail))
             if plans.outcome.x is not None:
@@ -35,7 +34,9 @@ class Neighbourhoods:
             kept = _MEMORY ** ((budget.work - start) / _WORK)
             gain[k] = kept * gain[k] + (limit - plans.best.limit) + 1e-9
             work[k] = kept * work[k] + budget.work - start
-            charged[k] += (budget.work - start) / max((gain / work)[k] / (gain / work).sum(), _LEAST_SHARE)
+            charged[k] += (budget.work - start) / max(
+                (gain / work)[k] / (gain / work).sum(), _LEAST_SHARE
+            )
             yield
 
     def _anneal(self, x: Array) -> None:
@@ -66,7 +67,10 @@ class Neighbourhoods:
         """The arcs among the vertices near one where the plan and the relaxation differ."""
         freight, rng = self._plans.freight, self._rng
         darts, apart = freight.darts, np.abs(x - self._plans.relaxed) + 1e-3
-        is_lane, used = np.maximum(freight.load, freight.step) > 1, (x != freight.lower) | (apart > 0.1)
+        is_lane, used = (
+            np.maximum(freight.load, freight.step) > 1,
+            (x != freight.lower) | (apart > 0.1),
+        )
         kept = used | ~is_lane | (rng.random(len(x)) < unused)
         length = rng.exponential(size=len(x)) + np.where(used, 0.3, 1)
         seed = rng.choice(len(x), p=np.sqrt(apart) / np.sqrt(apart).sum())

@@ -1,6 +1,6 @@
 """Split a freight network into parts that share no cycle, and solve each on its own."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +11,14 @@ from ..core.numbers import Array, compact, dot
 from ..core.result import Outcome, Status
 from ..groups.congruence import common_divisor
 from ..network.digraph import group, strong_components
-from ..search.turns import Worker
+from ..search.best import Best
+from ..search.turns import Worker, take_turns
 from .freight import Freight, rates
 from .neighbourhoods import Neighbourhoods
 from .plans import Plans
 from .tables import solve_by_tables
 
-_SHARE, _WAIT = 0.5, 3e7
+_SHARE, _WAIT = 0.5, 3 * 10**7  # the neighbourhoods' work beside the tree's, and their delay
 
 
 def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget) -> None:
@@ -82,15 +83,17 @@ class _Whole:
         self._potential, self._outcome, self._budget = potential, outcome, budget
         self._open: list[tuple[Array, int, Plans]] = []  # with the unit of their costs
         self._is_complete = False
-        outcome.bound = max(-(-dot(rate, x) // scale), outcome.bound or -math.inf)
+        outcome.bound = -(-dot(rate, x) // scale)
 
     def add(self, arcs: Array, tables: bool) -> bool:
         """False if this part has no flow."""
         given, x, budget = self._given, self._x, self._budget
         part = given.part(arcs, x)
         if tables and not part.target.missing:
-            bounds = {"lower": given.tightened.lower[arcs], "upper": given.tightened.upper[arcs]}
-            decided, found = solve_by_tables(replace(part, **bounds), x[arcs], budget)
+            lower, upper = given.tightened.lower[arcs], given.tightened.upper[arcs]
+            decided, found = solve_by_tables(
+                replace(part, lower=lower, upper=upper), x[arcs], budget
+            )
             if decided:
                 x[arcs] = 0 if found is None else found
                 return found is not None
@@ -111,24 +114,21 @@ class _Whole:
         return True
 
     def solve(self) -> None:
-        """The part that has had the least work goes next."""
         self._is_complete, budget = True, self._budget
         self._outcome.method = "rounding" if self._open else "tables"
-        workers = []
+        hopeless, workers = Best(Outcome(""), 0), []
+
+        def prove(plans: Plans) -> Iterator[None]:
+            yield from plans.prove()
+            hopeless.raise_bound(int(plans.outcome.x is None))
+
+        budget.stage("plans")
         for arcs, _, plans in self._open:
-            budget.stage("plans")
             plans.scale_slopes(self._x[arcs])
-            pair = Worker(plans.prove()), Worker(Neighbourhoods(plans, budget).steps(), lambda: _SHARE, _WAIT)
-            workers += [(worker, plans) for worker in pair]
+            improving = Neighbourhoods(plans, budget).steps()
+            workers += [Worker(prove(plans)), Worker(improving, lambda: _SHARE, _WAIT)]
         budget.stage("rounding")
-        while workers := [pair for pair in workers if not pair[1].best.proven]:
-            worker, plans = min(workers, key=lambda pair: pair[0].charged)
-            budget.check()
-            before = budget.work
-            next(worker.steps, None)
-            worker.charged += (budget.work - before + 1) / worker.share()
-            if plans.best.proven and plans.outcome.x is None:
-                return
+        take_turns(workers, hopeless, budget)
 
     def report(self) -> None:
         if not self._is_complete:
@@ -140,7 +140,7 @@ class _Whole:
         for arcs, _, _ in self._open:
             rest[arcs] = 0
         outcome.bound = given.price(rest) + sum(
-            unit * plans.outcome.bound for _, unit, plans in self._open
+            unit * (plans.outcome.bound or 0) for _, unit, plans in self._open
         )
         if all(plans.outcome.x is not None for _, _, plans in self._open):
             outcome.x = x

@@ -15,7 +15,7 @@ from .freight import Freight
 from .rerouting import Rerouting
 
 _SLOPE_ROUNDS = 6
-_MOVES, _HEAT = 5, 0.3
+_MOVES, _HEAT = 5, 0.3  # of the annealing after a rounding
 
 
 class Plans:
@@ -91,7 +91,7 @@ class Plans:
                 return
 
     def polish(self, x: Array, moves: float, heat: float, arcs: Array | None = None) -> None:
-        """Anneal with so many moves for each of `arcs`, or of all. The heat is a share of a usual truck's price."""
+        """Anneal, with so many moves for each of `arcs`, or of all."""
         freight = self.freight
         self.offer(x)
         arcs = np.arange(len(x)) if arcs is None else arcs
@@ -100,7 +100,7 @@ class Plans:
             self.complete(np.concatenate((x // freight.step, freight.trucks(x)[freight.counted])))
 
     def scale_slopes(self, x: Array) -> None:
-        """From the relaxation's flow: price each lane at what a unit last cost there, and repeat."""
+        """From the relaxation's flow: price each lane at what a unit last cost, and repeat."""
         freight, self.relaxed = self.freight, x
         self.offer(x)
         lower, upper = self._held(x // freight.step, freight.trucks(freight.upper)[freight.counted])

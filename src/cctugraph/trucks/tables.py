@@ -69,10 +69,10 @@ def _merge(freight: Freight, x: Array, budget: Budget) -> _Link | None:
 
     periods = np.lcm(freight.step, freight.load)
     columns = freight.tail, freight.head, freight.lower - x, freight.upper - x, periods
-    for arc, (u, v, *data) in enumerate(budget.paced(np.transpose(columns).tolist())):
+    for arc, (u, v, low, high, period) in enumerate(budget.paced(np.transpose(columns).tolist())):
         if u == v:
-            return _Link(*data, arc=arc)
-        join(u, v, _Link(*data, arc=arc))
+            return _Link(low, high, period, arc)
+        join(u, v, _Link(low, high, period, arc))
     left, waiting = freight.n, list(range(freight.n))
     while waiting and left > 2:
         if len(near[v := waiting.pop()]) == 2:
@@ -153,7 +153,7 @@ class _Tables:
         self._budget.check()
         width = link.high - link.low + 1
         if link.parts and not link.is_parallel:
-            link.sums = [(link.low, sum(self.of(*part) for part in link.parts))]
+            link.sums = [(link.low, self.of(*link.parts[0]) + self.of(*link.parts[1]))]
         for k, (part, way) in enumerate(link.parts if link.is_parallel else ()):
             start, costs = part.ends(way)[0], self.of(part, way)
             if k:
