@@ -118,4 +118,11 @@ def batches(lanes, load=20, seed=0):
     return _network(arcs, [*[0] * (2 * weeks), *-need, need.sum()])
 
 
+def two_sizes(lanes, load=20, seed=0):
+    """echelons, where every third lane has larger trucks at the same fare."""
+    network = echelons(lanes, load, seed)
+    network.load[np.flatnonzero(network.load)[::3]] = 5 * load // 3
+    return network
+
+
 FAMILIES = {f.__name__: f for f in (echelons, full_loads, backbone, batches)}

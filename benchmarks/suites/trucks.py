@@ -7,7 +7,7 @@ import numpy as np
 
 import cctugraph
 
-from families.trucks import FAMILIES
+from families.trucks import FAMILIES, two_sizes
 from peers import GENERAL, highs
 from race import race, report, seeded
 
@@ -16,6 +16,7 @@ ROWS = [
     for lanes, load in ((100, 20), (250, 20), (100, 33), (250, 9), (1000, 20), (10000, 20))
     for family in FAMILIES.values()
 ]
+ROWS += [(two_sizes, 100, 20)]
 
 
 def ours(network, clock):

@@ -18,7 +18,7 @@ from .model import Box, Model, Proof
 from .pool import Pool
 from .rows import Rows
 
-# The suite `trucks` is slower without the mean, the dives, the trials or the rounds at the nodes.
+# In the suite `trucks`, `backbone` needs the mean, and `batches` the dives and the nodes' rounds.
 _TAIL, _TAIL_GAIN = 4, 0.05  # the root ends when so many rounds close under this share of the gap
 _PULL = 0.4  # how far the mean of the root's optima moves to each new one
 _FEW_ROWS = 5  # a round at the root that finds no more looks harder

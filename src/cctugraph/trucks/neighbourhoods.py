@@ -12,6 +12,7 @@ from .plans import Plans
 _LANES, _WORK = 30, 10**7  # of the first region that is solved again; and the work for each
 _UNUSED = 0.2  # the share of unused lanes that such a region keeps, so that it reaches further
 _HOT_LANES, _HOT_MOVES, _HOT_HEATS = 100, 40, (0.1, 0.2, 0.4)  # of an annealed region; moves an arc
+_SHARE, _PATIENCE = 0.6, 10**5  # the share halves after this much work a lane with no gain
 _MEMORY, _LEAST_SHARE = 0.9, 0.2  # of a way's record of gains; of the work that it gets
 
 
@@ -20,7 +21,11 @@ class Neighbourhoods:
 
     def __init__(self, plans: Plans, budget: Budget) -> None:
         self._plans, self._budget, self._rng = plans, budget, np.random.default_rng(0)
-        self._lanes = float(_LANES)
+        self._lanes, self._fruitless = float(_LANES), 0
+
+    def share(self) -> float:
+        """Of the tree's work. It falls while nothing is gained."""
+        return _SHARE / (1 + self._fruitless / (_PATIENCE * len(self._plans.given.lanes)))
 
     def steps(self) -> Iterator[None]:
         plans, budget = self._plans, self._budget
@@ -31,6 +36,7 @@ class Neighbourhoods:
             budget.spend(20_000 + 10 * len(plans.given.tail))
             if plans.outcome.x is not None:
                 ways[k](plans.outcome.x)
+            self._fruitless = (self._fruitless + budget.work - start) * (limit == plans.best.limit)
             kept = _MEMORY ** ((budget.work - start) / _WORK)
             gain[k] = kept * gain[k] + (limit - plans.best.limit) + 1e-9
             work[k] = kept * work[k] + budget.work - start

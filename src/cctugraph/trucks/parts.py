@@ -18,7 +18,7 @@ from .neighbourhoods import Neighbourhoods
 from .plans import Plans
 from .tables import solve_by_tables
 
-_SHARE, _WAIT = 0.5, 3 * 10**7  # the neighbourhoods' work beside the tree's, and their delay
+_WAIT = 3 * 10**7  # the tree's work before the first neighbourhood
 
 
 def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget) -> None:
@@ -125,8 +125,8 @@ class _Whole:
         budget.stage("plans")
         for arcs, _, plans in self._open:
             plans.scale_slopes(self._x[arcs])
-            improving = Neighbourhoods(plans, budget).steps()
-            workers += [Worker(prove(plans)), Worker(improving, lambda: _SHARE, _WAIT)]
+            near = Neighbourhoods(plans, budget)
+            workers += [Worker(prove(plans)), Worker(near.steps(), near.share, _WAIT)]
         budget.stage("rounding")
         take_turns(workers, hopeless, budget)
 
