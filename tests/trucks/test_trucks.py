@@ -25,7 +25,7 @@ def draw(seed, vertices=4, arcs=6, width=5, unlimited=0.0, congruence=0.25):
     rng = np.random.default_rng(seed)
     n, m = rng.integers(1, vertices + 1), rng.integers(1, arcs + 1)
     graph = igraph.Graph(n, rng.integers(0, n, (m, 2)).tolist(), directed=True)
-    sizes = rng.choice([2, 3, 4, 6, 9], rng.integers(1, 3))
+    sizes = rng.choice([1, 2, 3, 4, 6, 9], rng.integers(1, 4))
     load = np.where(rng.random(m) < 0.7, rng.choice(sizes, m), 0)
     step = np.where(rng.random(m) < rng.choice([0, 0.4]), rng.choice([2, *sizes], m), 1)
     lower = np.where(rng.random(m) < 0.7, 0, rng.integers(np.where(load, 0, -3), 3))
@@ -190,6 +190,13 @@ def test_numbers_of_any_size(size):
     assert min_cost_flow(pair, **wide).objective == 7 * 99 + 9
     with pytest.raises(TooLargeError, match="give capacities"):
         min_cost_flow(pair, **wide, method="rounding")
+
+
+def test_the_fare_of_a_single_unit_counts_at_the_leaves():
+    loops = igraph.Graph([(1, 1), (0, 0), (0, 0), (0, 0)], directed=True)
+    data = {"capacity": [1, 3, 1, 1], "load": [2, 2, 10, 1], "fare": [5, 0, 4, 3]}
+    rule = {"gamma": [1, 2, 2, 2], "modulus": 3, "residue": 2}
+    assert min_cost_flow(loops, cost=[1, 3, 1, 3], **data, **rule).objective == 3
 
 
 def test_fares_can_bound_a_paying_cycle():

@@ -32,7 +32,7 @@ class Darts(NamedTuple):
 class Freight:
     """Each arc carries a multiple of its `step` from `lower` to `upper`, which are such multiples.
 
-    A flow x costs ``cost * x + fare * ceil(x / load)``. Without a fare the load is 1. Only prices
+    A flow x costs ``cost * x + fare * ceil(x / load)``. The load is 1 just if the fare is 0. Only prices
     and gamma may be Python integers. An arc whose load or step is over 1 is a *lane*.
     """
 

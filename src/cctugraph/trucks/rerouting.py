@@ -83,7 +83,7 @@ def _change(roads: _Roads, a: int, flow: int, amount: int) -> float:
     if roads.step[a] > 1 and amount % roads.step[a]:
         return np.inf
     if roads.load[a] == 1:
-        return float((roads.cost[a] + roads.fare[a]) * amount)
+        return float(roads.cost[a] * amount)
     more = (-flow) // roads.load[a] - (-after) // roads.load[a]
     return float(roads.cost[a] * amount + roads.fare[a] * more)
 

@@ -157,10 +157,9 @@ def _boxed(network: Network, step: Array, load: Array, fare: Array) -> Freight |
         return None
     if max(magnitude(network.cost), magnitude(fare)) >= _MOST_COST:
         return None
-    supply = compact(network.supply)
-    return Freight(
-        supply, network.target, tail, head, low, high, step, load, network.cost, fare, network.gamma
-    )
+    cost, fare = compact(network.cost + fare * (load == 1)), fare * (load > 1)
+    arcs_data = tail, head, low, high, step, load, cost, fare, network.gamma
+    return Freight(compact(network.supply), network.target, *arcs_data)
 
 
 def _by_full_trucks(
