@@ -9,7 +9,8 @@ from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import csr_array
 
 from ..core.errors import warn
-from .scipy_milp import milp
+from ..program.model.wording import Names
+from .scipy_milp import named_milp
 
 # PuLP's status for each of `milp`. A limit has its own status only from PuLP 4 on.
 _LIMIT = 1
@@ -20,9 +21,9 @@ _UNUSED |= {"options", "keepFiles", "logPath", "path", "timeMode"}
 
 
 class PulpSolver(pulp.LpSolver):
-    """``problem.solve(cctugraph.PulpSolver())`` finds the model's congruences and solves exactly.
+    """``problem.solve(cctugraph.PulpSolver())`` solves as `milp` does, in the problem's names.
 
-    A model outside our class goes to HiGHS. No duals or reduced costs are set.
+    No duals or reduced costs are set.
 
     Parameters
     ----------
@@ -77,12 +78,13 @@ class PulpSolver(pulp.LpSolver):
         rows = list(lp.constraints() if callable(lp.constraints) else lp.constraints.values())
         column = {variable.name: j for j, variable in enumerate(variables)}
         matrix = _matrix(rows, column)
-        self.result = result = milp(
+        self.result = result = named_milp(
             lp.sense * _matrix([lp.objective], column).toarray()[0],
             integrality=[int(self.mip and v.cat == pulp.LpInteger) for v in variables],
             bounds=_bounds(variables),
             constraints=LinearConstraint(matrix, *_sides(rows)) if rows else None,
             options=self._options(),
+            names=Names([row.name or f"_C{i + 1}" for i, row in enumerate(rows)], list(column)),
         )
         if self.msg:
             print(result.message)

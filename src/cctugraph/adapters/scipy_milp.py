@@ -8,18 +8,22 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
 from ..core.budget import Budget
 from ..core.errors import InputError
-from ..core.numbers import Array
-from ..core.result import Result, Status
-from ..program.api import solve_read
-from ..program.model.floats import exact_program, require_clear_ray
+from ..program.model.floats import Doubles
+from ..program.model.wording import Names
 from ..program.solver import ADVICE
+from .race import INFEASIBLE, OPTIMAL, UNBOUNDED, Answer, Race
 
 _OPTIONS = {"disp", "presolve", "time_limit", "node_limit", "mip_rel_gap"}
-_STATUSES = {
-    Status.OPTIMAL: (0, "Optimization terminated successfully."),
-    Status.LIMIT: (1, "Time limit reached."),
-    Status.INFEASIBLE: (2, "The problem is infeasible."),
-    Status.UNBOUNDED: (3, "The problem is unbounded."),
+_MESSAGES = (
+    "Optimization terminated successfully.",
+    "Time limit reached.",
+    "The problem is infeasible.",
+    "The problem is unbounded.",
+    "The problem was not decided.",
+)
+_HIGHS_MESSAGES = {
+    "kUnboundedOrInfeasible": "The problem is unbounded or infeasible.",
+    "kSolutionLimit": "Node limit reached.",
 }
 
 
@@ -31,11 +35,13 @@ def milp(
     constraints: Any = None,
     options: dict[str, Any] | None = None,
 ) -> OptimizeResult:
-    """`scipy.optimize.milp`, solved exactly if the model is totally unimodular with congruences.
+    """`scipy.optimize.milp`, solved exactly if it is a model of trucks, a timetable, or totally
+    unimodular with congruences.
 
-    Any other model goes to SciPy's HiGHS. The result has one more field, `result`: our `Result`,
-    or None if HiGHS solved the model. `message` says what was found, or why HiGHS was needed.
-    Of the `options`, only `time_limit` and `disp` bear on an exact solution.
+    SciPy's HiGHS runs beside the exact search, and answers if it ends first or the model is not
+    ours. `message` says who decided and whether exactly, and what was found or why HiGHS was
+    needed. The result has one more field, `result`: our `Result`, or None. An answer is exact if
+    it has one whose method is not "milp".
 
     Examples
     --------
@@ -45,15 +51,27 @@ def milp(
     >>> answer.x, answer.result.found
     (array([40.,  7.,  2.]), ('row 1 is a congruence modulo 20, with quotient column 2',))
     """
-    options, budget = dict(options or {}), None
+    return named_milp(c, integrality, bounds, constraints, options)
+
+
+def named_milp(
+    c: Any,
+    integrality: Any,
+    bounds: Any,
+    constraints: Any,
+    options: dict[str, Any] | None,
+    names: Names | None = None,
+) -> OptimizeResult:
+    """The same for the other adapters, whose rows and columns have names."""
+    options = dict(options or {})
     try:
         if unknown := options.keys() - _OPTIONS:
             raise InputError(f"the option {unknown.pop()!r} is HiGHS' own")
         budget = Budget(options.get("time_limit"))
-        answer = _answer(_solve(_arrays(c, integrality, bounds, constraints), budget))
+        model = _doubles(c, integrality, bounds, constraints)
+        names = names or Names(*map(range, model.A.shape))
+        answer = _as_scipys(Race(model, names, options, budget).run(), model)
     except InputError as reason:
-        if budget is not None and options.get("time_limit") is not None:
-            options["time_limit"] = max(0.0, budget.remaining)
         why = str(reason).removesuffix(ADVICE)
     else:
         if options.get("disp"):
@@ -62,29 +80,17 @@ def milp(
     answer = optimize.milp(
         c, integrality=integrality, bounds=bounds, constraints=constraints, options=options
     )
-    decided = answer.status in (0, 2, 3)
-    how = "Solved by HiGHS, not exactly" if decided else "Passed to HiGHS, which is not exact"
-    answer.update(result=None, message=f"{answer.message} {how}: {why}.")
+    answer.update(result=None, message=f"{answer.message} {_by_highs(answer.status, why)}")
     return answer
 
 
-def _solve(arrays: tuple[Array, Any, Array, Array, Array], budget: Budget) -> Result:
-    program = None
-    with budget.guard():
-        program, scale = exact_program(*arrays, budget)
-    if budget.interrupted:
-        raise KeyboardInterrupt
-    if program is None:
-        return Result(Status.LIMIT)
-    result = solve_read(program, scale, True, "auto", budget, has_fallback=True)
-    if result.ray is not None:
-        require_clear_ray(arrays[0], result.ray)
-    return result
+def _by_highs(status: int, why: str) -> str:
+    decided = status in (OPTIMAL, INFEASIBLE, UNBOUNDED)
+    how = "Solved by HiGHS, not exactly" if decided else "Passed to HiGHS, which is not exact"
+    return f"{how}: {why}."
 
 
-def _arrays(
-    c: Any, integrality: Any, bounds: Any, constraints: Any
-) -> tuple[Array, Any, Array, Array, Array]:
+def _doubles(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Doubles:
     """Arguments that are wrong go to SciPy too, which raises its own errors."""
     try:
         cost = np.atleast_1d(c).astype(float)
@@ -103,11 +109,13 @@ def _arrays(
         raise InputError(f"its arguments were not understood ({error})") from None
     if cost.ndim != 1 or not cost.size or A.shape != (len(lower) - cost.size, cost.size):
         raise InputError("its arguments do not fit together")
+    if not np.isfinite(cost).all():
+        raise InputError("a cost is out of range")
     if kind.max() > 1:
         raise InputError("it has semi-continuous variables")
     A = A.copy()
     A.sum_duplicates()
-    return cost, A, lower, upper, kind == 0
+    return Doubles(cost, A, lower, upper, kind == 0)
 
 
 def _constraints(given: Any) -> list[LinearConstraint]:
@@ -124,21 +132,21 @@ def _constraints(given: Any) -> list[LinearConstraint]:
     ]
 
 
-def _answer(result: Result) -> OptimizeResult:
-    status, message = _STATUSES[result.status]
-    found = "".join(f"; {finding}" for finding in result.found)
-    solver = "HiGHS, within cctugraph" if result.method == "milp" else "cctugraph, exact"
-    answer = OptimizeResult(
-        status=status, success=status == 0, message=f"{message} ({solver}{found})", result=result
-    )
-    answer.update(dict.fromkeys(("x", "fun", "mip_node_count", "mip_dual_bound", "mip_gap")))
-    if result.x is not None and result.objective is not None:
-        fun, bound = (
-            float(result.objective),
-            -np.inf if result.bound is None else float(result.bound),
-        )
+def _as_scipys(answer: Answer, model: Doubles) -> OptimizeResult:
+    status, result = answer.status, answer.result
+    if result is None or answer.why:
+        who = _by_highs(status, answer.why)
+    else:
+        solver = "HiGHS, within cctugraph" if result.method == "milp" else "cctugraph, exact"
+        who = f"({'; '.join((solver, *result.found))})"
+    message = f"{_HIGHS_MESSAGES.get(answer.highs_status, _MESSAGES[status])} {who}"
+    whole = OptimizeResult(status=status, success=status == OPTIMAL, message=message, result=result)
+    whole.update(dict.fromkeys(("x", "fun", "mip_node_count", "mip_dual_bound", "mip_gap")))
+    if answer.x is not None:
+        x, fun = answer.x, float(model.c @ answer.x)
+        if result is not None and result.x is not None and result.objective is not None:
+            x, fun = result.x.astype(float), float(result.objective)
+        bound = fun if result is not None and status == OPTIMAL else min(answer.bound, fun)
         gap = 0.0 if fun == bound else (fun - bound) / abs(fun) if fun else np.inf
-        answer.update(
-            x=result.x.astype(float), fun=fun, mip_node_count=0, mip_dual_bound=bound, mip_gap=gap
-        )
-    return answer
+        whole.update(x=x, fun=fun, mip_node_count=answer.nodes, mip_dual_bound=bound, mip_gap=gap)
+    return whole

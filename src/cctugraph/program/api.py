@@ -1,8 +1,10 @@
 """Totally unimodular programs with a congruence."""
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..core.budget import Budget, Progress
@@ -10,12 +12,18 @@ from ..core.check import package
 from ..core.digits import solve_linear
 from ..core.errors import require_method
 from ..core.numbers import Array
-from ..core.result import Outcome, Result
+from ..core.result import Outcome, Result, Status
 from ..groups.allowed import Modulus, Residue
-from .model.solver import Model
+from .highs.milp import first_solution, solve_milp
+from .highs.process import Beside
+from .model.floats import Inexact
+from .model.solver import Model, Unsettled
 from .model.wording import Names
 from .problem import Program, read_program
 from .solver import METHODS
+
+# So that a run does not end empty, HiGHS looks for one solution after this share of a time limit.
+_WAIT, _LATEST, _BRIEF = 0.1, 1.0, 0.3  # a share; at the latest, and the least limit, in seconds
 
 
 def solve(
@@ -42,7 +50,8 @@ def solve(
     ----------
     A, A_eq : nested list, array or SciPy sparse matrix, or None
         Together totally unimodular, once each row is divided by its gcd, and quotient columns and
-        batch sizes are taken out. The result's `found` lists those.
+        batch sizes are taken out; or a model of trucks or of a timetable, perhaps with a few side
+        rows. The result's `found` lists those.
     gamma, modulus, residue
         The congruence, if any. With a sequence of moduli, `gamma` has a row for each.
     c
@@ -89,12 +98,15 @@ def solve_read(
     budget: Budget,
     names: Sequence[Any] = (),
     row_names: Sequence[Any] = (),
-    has_fallback: bool = False,
+    inexact: Inexact | None = None,
 ) -> Result:
-    """The one way in for `solve`, files and adapters. The costs are ``program.cost / scale``."""
+    """The one way in for `solve`, files and adapters. The costs are ``program.cost / scale``.
+
+    An adapter gives what is `inexact` in its model, and has its own way to HiGHS.
+    """
     require_method(method, *METHODS)
     rows, columns = program.matrix[:2]
-    model = Model(program, Names(row_names or range(rows), names or range(columns)), has_fallback)
+    model = Model(program, Names(row_names or range(rows), names or range(columns)), inexact)
 
     def with_cost(cost: Array) -> Outcome:
         model.program, outcome = replace(model.program, cost=cost), Outcome(method)
@@ -102,6 +114,23 @@ def solve_read(
             model.solve(method, outcome, budget)
         return outcome
 
-    outcome = solve_linear(program.model(scale), method, with_cost)
+    reserve = None
+    if method == "auto" and inexact is None and _BRIEF < budget.remaining < math.inf:
+        reserve = Beside(partial(first_solution, program), min(_LATEST, budget.remaining * _WAIT))
+    try:
+        outcome = solve_linear(program.model(scale), method, with_cost)
+    except Unsettled as near:
+        if inexact is not None:
+            raise
+        outcome = Outcome("milp", x=near.outcome.x)
+        outcome.bound = near.outcome.bound if model.program.cost is program.cost else None
+        with budget.guard():
+            solve_milp(program, outcome, budget, hints=near.hints)
+            outcome.conclude()
+    finally:
+        if reserve is not None:
+            reserve.call_off()
+    if reserve and reserve.future.done() and outcome.status == Status.LIMIT and outcome.x is None:
+        outcome.x = reserve.future.result()
     result = package(program.model(scale), outcome, budget, names, has_objective=has_objective)
     return replace(result, _found=model.names.found(model.findings))

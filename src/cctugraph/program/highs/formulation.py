@@ -14,7 +14,6 @@ from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, magnitude, signed
 from ...groups.congruence import Residues
 from ...groups.products import Listed
-from ...network.digraph import group
 from ..problem import Program
 
 LARGEST_NUMBER = 10**15
@@ -55,7 +54,8 @@ class Formulation:
         added = np.array(self._added, np.int64).reshape(-1, 3).T
         parts = (np.concatenate(pair) for pair in zip(self._plain[2:], added, strict=True))
         whole = Matrix(len(self._row_lower), len(self._lower), *parts)
-        start, order = group(whole.column, whole.columns)
+        order = np.argsort(whole.column, kind="stable")
+        start = np.searchsorted(whole.column[order], np.arange(whole.columns + 1))
         return {
             "cost": np.pad(self._cost.astype(float), (0, whole.columns - len(self._cost))),
             "lower": np.array(self._lower, float),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +27,12 @@ def solve_milp(
     budget: Budget,
     origin: Array | None = None,
     most_nodes: int | None = None,
+    hints: dict[str, Any] | None = None,
 ) -> bool:
-    """Improve the outcome, whose x is `origin` plus the program's. False at `most_nodes`."""
+    """Improve the outcome, whose x is `origin` plus the program's. False at `most_nodes`.
+
+    `hints` are the worker's `more_rows` and `start`.
+    """
     budget.stage("milp")
     budget.events["milp"] += 1
     base = 0 if origin is None else dot(program.cost, origin)
@@ -44,11 +49,12 @@ def solve_milp(
         return True
     if (least := _least_in_box(program)) is not None:
         _raise_bound(outcome, program.cost, base + least)
-    status, bound = _highs(program, offer, budget, most_nodes)
+    options = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
+    status, bound = _highs(program, offer, budget, hints, **options)
     if status in _NO_OPTIMUM and program.cost.any() and not program.boxed_in():
         # HiGHS does not always tell these apart. Any solution and any ray settle it.
         outcome.bound = None
-        status = _highs(program.without_cost(), offer, budget, None)[0]
+        status = _highs(program.without_cost(), offer, budget)[0]
         if outcome.x is not None:
             outcome.ray = times(_ray(program, budget), program.target.group.exponent)
     elif math.isfinite(bound) and status not in _NO_OPTIMUM:
@@ -63,6 +69,12 @@ def solve_milp(
         if not costs or costs[-1] > dot(program.cost, outcome.x):
             raise HighsError("HiGHS called a worse solution optimal; doubles are too coarse")
     return status != "kSolutionLimit"
+
+
+def first_solution(program: Program, budget: Budget) -> Array | None:
+    found: list[Array] = []
+    _highs(program, found.append, budget, mip_max_improving_sols=1)
+    return found[-1] if found else None
 
 
 def _least_in_box(program: Program) -> int | None:
@@ -93,7 +105,7 @@ def _ray(program: Program, budget: Budget) -> Array:
         upper=Limits.join(Limits.of(np.array([-1])), upper),
     )
     rays: list[Array] = []
-    if _highs(cone, rays.append, budget, None)[0] == "kTimeLimit":
+    if _highs(cone, rays.append, budget)[0] == "kTimeLimit":
         raise OutOfTime
     if not rays:
         raise HighsError("HiGHS found this program feasible, but neither an optimum nor a ray")
@@ -101,16 +113,19 @@ def _ray(program: Program, budget: Budget) -> Array:
 
 
 def _highs(
-    program: Program, offer: Callable[[Array], None], budget: Budget, most_nodes: int | None
+    program: Program,
+    offer: Callable[[Array], None],
+    budget: Budget,
+    hints: dict[str, Any] | None = None,
+    **options: int,
 ) -> tuple[str, float]:
     """The status and the bound. Each point that passes the exact check is offered."""
     if not fits_doubles(program):
         raise HighsError(
             "HiGHS works in doubles: it takes entries, moduli, costs and bounds up to 10**15"
         )
-    model, check = Formulation(program).model(), program.model()
-    if most_nodes is not None:
-        model["options"]["mip_max_nodes"] = most_nodes
+    model, check = Formulation(program).model() | (hints or {}), program.model()
+    model["options"] |= options
 
     def examine(point: Array) -> None:
         x = from_ints([round(v) for v in point[: program.matrix.columns].tolist()])
@@ -121,7 +136,7 @@ def _highs(
         with suppress(Rejected):
             examine(point)
 
-    status, point, bound = run_highs(model, on_the_way, budget)
+    status, point, bound, *_ = run_highs(model, on_the_way, budget)
     if point is not None:
         try:
             (examine if status == "kOptimal" else on_the_way)(point)

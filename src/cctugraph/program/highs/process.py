@@ -5,19 +5,21 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from ...core.budget import Budget
+from ...core.budget import Budget, OutOfTime
 from ...core.errors import InputError
 from ...core.numbers import Array
 from ...kernels.background import in_background
 from .worker import READY
 
-Reply = tuple[str, Array | None, float]  # a status, a point and a bound
+T = TypeVar("T")
+Reply = tuple[str, Array | None, float, int]  # a status, a point, a bound, and the nodes
 
 _TIME_TO_REPLY = 0.1  # seconds; a process that is stopped takes its bound with it
 
@@ -81,6 +83,9 @@ def run_highs(model: dict[str, Any], improved: Callable[[Array], None], budget: 
             reply = _converse(worker, model, improved, budget)
         except BaseException as error:
             worker.stop()
+            if isinstance(error, OutOfTime) and not pool:  # the next call must not wait for one
+                with suppress(HighsError):
+                    pool.append(_Worker())
             if not isinstance(error, EOFError | ConnectionError | pickle.UnpicklingError):
                 raise
             if not reused:  # one that was kept may have died while it was idle
@@ -100,6 +105,28 @@ def _converse(
         assert reply[1] is not None
         improved(reply[1])
     return reply
+
+
+class Beside(Generic[T]):
+    """A job for HiGHS, which begins after a delay unless it is called off. Its thread only waits.
+
+    The value of `future` is None if the job was called off, or failed.
+    """
+
+    def __init__(self, job: Callable[[Budget], T], delay: float) -> None:
+        self._budget, self._called_off = Budget(), threading.Event()
+        self.future = in_background(self._run, job, delay)
+
+    def _run(self, job: Callable[[Budget], T], delay: float) -> T | None:
+        # In a frozen application, `sys.executable` would start the application again.
+        if not self._called_off.wait(delay) and not getattr(sys, "frozen", False):
+            with suppress(OutOfTime, HighsError):
+                return job(self._budget)
+        return None
+
+    def call_off(self) -> None:
+        self._budget.deadline = 0
+        self._called_off.set()
 
 
 @atexit.register

@@ -11,7 +11,7 @@ from ...core.numbers import Array, Limits, compact, from_ints, magnitude, times
 from ..problem import divide_rows
 from .form import Finding, Form, Linear, with_values
 
-_MOST_SIZES = 7
+MOST_SIZES = 7
 
 
 class NoBatches(Exception):
@@ -59,11 +59,17 @@ def knapsack_rows(units: Form) -> Array:
     matrix, size = units.program.matrix, [1] * len(units.multiple_of)
     for finding in units.findings:
         size[finding.column] = finding.modulus
-    if len(set(size)) <= _MOST_SIZES:
+    if len(set(size)) <= MOST_SIZES:
         return np.zeros(0, np.int64)
-    kinds = np.unique(from_ints(size), return_inverse=True)[1]
-    rows = np.unique(matrix.row * len(size) + kinds[matrix.column]) // len(size)
-    return np.flatnonzero(np.bincount(rows) > _MOST_SIZES)
+    sized = matrix._replace(value=from_ints(size)[matrix.column])
+    return np.flatnonzero(sizes_by_row(sized) > MOST_SIZES)
+
+
+def sizes_by_row(matrix: Matrix) -> Array:
+    """How many different magnitudes each row has."""
+    sizes, kind = np.unique(np.abs(matrix.value), return_inverse=True)
+    rows = np.unique(matrix.row * len(sizes) + kind) // max(len(sizes), 1)
+    return np.bincount(rows, minlength=matrix.rows)
 
 
 def batch_sizes(matrix: Matrix) -> Array:

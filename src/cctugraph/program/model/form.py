@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.numbers import Array, Limits, compact, times
+from ...core.matrices import Matrix
+from ...core.numbers import Array, Limits, compact, sum_by, times
 from ...groups.congruence import Residues, Target
 from ...groups.products import Listed, listed, product_of
 from ..problem import Program, listed_digits
@@ -52,11 +53,15 @@ class Digit(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """`column` is the quotient of `row` by `modulus`; or, with no row, counts such batches."""
+    """`column` is the quotient of `row` by `modulus`; or, with no row, counts such batches.
+
+    Any other finding has its own `words`, with these three as fields.
+    """
 
     row: int | None
     column: int
     modulus: int
+    words: str = ""
 
 
 Back = Callable[[Array, bool], Array]  # undoes a step on a solution, or, if true, on a ray
@@ -118,17 +123,20 @@ class Form:
         lower, upper = program.lower.take(lines), program.upper.take(lines)
         return replace(program, matrix=program.matrix.take(rows, columns), lower=lower, upper=upper)
 
-    def to_solve(self) -> Program:
+    def with_target(self) -> Program:
         """The active rows, with all congruences as one target."""
-        multiples, (gamma, target) = np.count_nonzero(self.multiple_of > 1), self._congruence()
-        whole = replace(
+        gamma, target = self._congruence()
+        return replace(
             self.on_active_rows(),
             cost=self.cost.weights,
             gamma=gamma,
             target=target,
-            multiple_of=self.multiple_of if multiples else None,
+            multiple_of=self.multiple_of if (self.multiple_of > 1).any() else None,
         )
-        # A lone multiple is a single congruence, which has the most engines.
+
+    def to_solve(self) -> Program:
+        """A lone multiple is a single congruence, which has the most engines."""
+        whole, multiples = self.with_target(), np.count_nonzero(self.multiple_of > 1)
         return whole.without_multiples() if multiples == 1 and not whole.target.missing else whole
 
     def _congruence(self) -> tuple[Array, Target]:
@@ -166,3 +174,18 @@ def scaled_limits(lower: Limits, upper: Limits, factor: Array) -> tuple[Limits, 
         for same, other in ((lower, upper), (upper, lower))
     )
     return low, high
+
+
+def terms(program: Program, part: Matrix) -> tuple[Limits, Limits]:
+    """The bounds of each entry times its variable."""
+    lines = program.matrix.rows + part.column
+    return scaled_limits(program.lower.take(lines), program.upper.take(lines), part.value)
+
+
+def row_ranges(program: Program, part: Matrix) -> tuple[Limits, Limits]:
+    """The bounds that the variables' own give each row's sum of these entries."""
+    ranges = []
+    for end in terms(program, part):
+        finite = np.bincount(part.row[~end.finite], minlength=part.rows) == 0
+        ranges.append(Limits(sum_by(part.row, end.values, part.rows) * finite, finite))
+    return ranges[0], ranges[1]

@@ -15,7 +15,7 @@ from ...core.matrices import Matrix
 from ...core.numbers import Array, Limits, compact, dot, from_ints, sum_by
 from ...groups.congruence import Target
 from ..problem import Program, divide_rows
-from .form import Digit, Finding, Form, Linear, scaled_limits, with_limits, with_values
+from .form import Digit, Finding, Form, Linear, scaled_limits, terms, with_limits, with_values
 from .repeats import equations, fold_unit_rows
 
 _BYTES_PER_WEIGHT = 64
@@ -67,17 +67,11 @@ def _congruent(form: Form) -> Array:
     return np.logical_or.reduce([form.multiple_of > 1, *weighed])
 
 
-def _terms(program: Program, part: Matrix) -> tuple[Limits, Limits]:
-    """The bounds of each entry times its variable."""
-    lines = program.matrix.rows + part.column
-    return scaled_limits(program.lower.take(lines), program.upper.take(lines), part.value)
-
-
 def _unbound(program: Program, part: Matrix) -> Array:
     """For each of these entries, whether the rest of its row keeps its column within bounds."""
     matrix = program.matrix
     rows = matrix.only(np.bincount(part.row, minlength=matrix.rows)[matrix.row] > 0)
-    own, every = _terms(program, part), _terms(program, rows)
+    own, every = terms(program, part), terms(program, rows)
     implied = np.ones(len(part.row), bool)
     for side, way, limits in ((0, -1, program.lower), (1, 1, program.upper)):
         # The term is at its extreme where the row is too, and the others are at the opposite one.
@@ -94,7 +88,7 @@ def _unbound(program: Program, part: Matrix) -> Array:
 
 def one_of_each_row(program: Program, found: Quotients, rank: int = 0) -> Quotients:
     """The column whose bounds are the least likely to matter, or the one `rank` places behind."""
-    low, high = _terms(program, Matrix(0, 0, *found[:3]))
+    low, high = terms(program, Matrix(0, 0, *found[:3]))
     spans = (high.values - low.values).tolist()
     widths = [
         w if ends else math.inf for w, ends in zip(spans, low.finite & high.finite, strict=True)

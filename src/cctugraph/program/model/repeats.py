@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.numbers import Array, Limits, compact, magnitude
-from ..problem import Program
+from ..problem import Program, divide_rows
 from .form import Form, scaled_limits, with_limits
 
 
@@ -35,6 +35,12 @@ def fold_unit_rows(form: Form, columns: Array) -> Form:
     count = np.bincount(matrix.row, minlength=matrix.rows)
     units = matrix.only((count[matrix.row] == 1) & columns[matrix.column])
     return _merged(form, units.row, matrix.rows + units.column, compact(units.value))
+
+
+def without_repeats(form: Form) -> Form:
+    """With each row over its gcd, both halves of a row as one, and no bound written as a row."""
+    form = merge_sides(replace(form, program=divide_rows(form.program)[0]))
+    return fold_unit_rows(form, np.ones(form.program.matrix.columns, bool))
 
 
 def equations(program: Program) -> Array:

@@ -1,165 +1,245 @@
-"""Solve a model through the first reading that fits, and report in the model's own variables."""
+"""Choose how to read a model: as trucks, as a timetable, with congruences, or through a relaxation."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+import copy
+import itertools
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from ...core.budget import Budget
 from ...core.check import Rejected
-from ...core.errors import InputError, NotTotallyUnimodularError
-from ...core.matrices import Matrix
-from ...core.numbers import Array, magnitude, times
-from ...core.result import Certificate, Outcome, Status
+from ...core.errors import InputError, NotTotallyUnimodularError, TooLargeError
+from ...core.numbers import Array, dot, from_ints
+from ...core.result import Outcome, Status
 from ..problem import Program, divide_rows
-from ..solver import solve_program
-from .batches import NoBatches, in_units, knapsack_rows
-from .form import Finding, Form
-from .readings import readings
+from .congruences import Congruences
+from .continuous import fractional_lines, has_integral_vertices
+from .floats import Inexact
+from .form import Finding
+from .relaxations import side_rows, sum_of_goods, without_rows
+from .timetables import TimetableReading, read_timetable
+from .trucks import FEWEST_LANES, TruckReading, read_trucks
 from .wording import Names
 
-_MOST_RANKS = 4
-_MANY, _PATIENCE = 5, 10**8  # congruences and multiples, and the work that their search gets
+_FEW_CONGRUENCES = 12  # with more, a relaxation is tried before the search on them
+_GOODS_WORK = 3 * 10**7  # for each second of a time limit, before the best trucks are loaded
+_ASIDE = "row {row} is left aside, and checked afterwards"
+_GOODS = "several goods share the trucks, and their sum gives a bound"
 
 
-@dataclass
+class Unsettled(InputError):
+    """A relaxation's optimum is no solution. HiGHS should take the whole model, with the `hints`."""
+
+    def __init__(self, reason: str, outcome: Outcome, hints: dict[str, Any]) -> None:
+        super().__init__(reason)
+        self.outcome, self.hints = outcome, hints
+
+
 class Model:
     """`findings` are those of the reading that is being solved.
 
-    If the caller `has_fallback`, it refuses what a general solver with cutting planes does better.
+    Whatever a reading returns is tested against the program, so it need only be a relaxation.
     """
 
-    program: Program
-    names: Names
-    has_fallback: bool = False
-    findings: tuple[Finding, ...] = field(default=(), init=False)
-    _broke_bounds: bool = field(default=False, init=False)
-
-    def __post_init__(self) -> None:
-        """A row with no finite side says nothing, so it must not spoil total unimodularity."""
-        program, matrix = self.program, self.program.matrix
-        bounded = (program.lower.finite | program.upper.finite)[: matrix.rows]
-        if not bounded.all():
-            self.program = replace(program, matrix=matrix.only(bounded[matrix.row]))
+    def __init__(self, program: Program, names: Names, inexact: Inexact | None = None) -> None:
+        free = ~(program.lower.finite | program.upper.finite)[: program.matrix.rows]
+        self.program = without_rows(program, free) if free.any() else program
+        self.names, self._inexact = names, inexact
+        self.findings: tuple[Finding, ...] = ()
 
     def solve(self, method: str, outcome: Outcome, budget: Budget) -> None:
-        refusal = None
-        if method == "milp" or magnitude(divide_rows(self.program)[0].matrix.value) <= 1:
-            try:
-                return solve_program(self.program, method, outcome, budget)
-            except NotTotallyUnimodularError as error:
-                refusal = self.names.refusal(error.rows, error.columns)
-        plain = refusal is not None
-        budget.stage("congruences")
-        for form in self._readings(budget):
-            budget.check()
-            if plain and not form.findings:
-                continue
-            try:
-                return self._solve_reading(form, method, outcome, budget)
-            except NotTotallyUnimodularError as error:
-                refusal = refusal or error
-        assert refusal is not None
-        raise refusal
-
-    def _readings(self, budget: Budget) -> Iterator[Form]:
-        """Another column as the quotient can help only where a quotient's bounds were broken."""
-        for rank in range(_MOST_RANKS):
-            self._broke_bounds = False
-            yield from readings(self.program, rank, budget)
-            if not self._broke_bounds:
+        program = self.program
+        if method != "auto":
+            return self._by_congruences(program, method, outcome, budget)
+        integral = self._is_integral(program, budget)
+        if integral and (reading := _structure(program, budget)):
+            if self._through(reading, program, (), outcome, budget):
                 return
-
-    def _solve_reading(self, form: Form, method: str, outcome: Outcome, budget: Budget) -> None:
-        """Solve without the postponed rows. Take back those that the answer breaks, and repeat."""
-        needed = np.zeros(len(form.postponed), bool)
-        while True:
-            try:
-                broken = self._solve_once(form, method, outcome, budget)
-            except NoBatches as misfit:
-                raise self._refusal(needed, [misfit.row], [misfit.column]) from None
-            except NotTotallyUnimodularError as error:
-                rows = form.active[error.rows].tolist()
-                raise self._refusal(needed, rows, error.columns, form) from None
-            if not broken.any():
-                return
-            budget.events["quotient bounds"] += 1
-            self._broke_bounds = True
-            needed |= broken
-            form = replace(form, postponed=form.postponed & ~broken)
-
-    def _solve_once(self, form: Form, method: str, outcome: Outcome, budget: Budget) -> Array:
-        """Returns the mask of the broken rows. What holds in spite of them goes to the outcome."""
-        units, inner = in_units(form), Outcome(method)
-        if self.has_fallback and len(rows := knapsack_rows(units)):
-            raise InputError(f"there is a knapsack in {self.names.listed(rows.tolist())}")
-        if self.has_fallback and len(units.digits) + (units.multiple_of > 1).sum() >= _MANY:
-            budget.limit_work(_PATIENCE)
-        self.findings = form.findings + units.findings
-        broken = np.zeros(len(form.postponed), bool)
+        relax_first = not integral or _sized_rows(program) > _FEW_CONGRUENCES
+        if relax_first and self._by_relaxation(outcome, budget):
+            return
+        if not integral:
+            raise self._continuous_refusal(budget)
         try:
-            solve_program(units.to_solve(), method, inner, budget)
+            self._by_congruences(program, method, outcome, budget)
+        except NotTotallyUnimodularError:
+            if relax_first or not self._by_relaxation(outcome, budget):
+                raise
+
+    def _by_congruences(
+        self, program: Program, method: str, outcome: Outcome, budget: Budget
+    ) -> None:
+        model = Congruences(program, self.names, self._inexact is not None)
+        try:
+            model.solve(method, outcome, budget)
         finally:
-            outcome.method, vectors = inner.method, []
-            for z, is_ray in ((inner.x, False), (inner.ray, True)):
-                if z is not None:
-                    z = units.back(z, is_ray)
-                    broken |= (own := form.broken(z, is_ray))
-                    z = None if own.any() else form.back(z, is_ray)
-                vectors.append(z)
-            outcome.x, outcome.ray = vectors
-            group = self.program.target.group  # the reading drops a congruence that allows all
-            if outcome.ray is not None and group.dot(self.program.gamma, outcome.ray):
-                outcome.ray = times(outcome.ray, group.exponent)
-            if inner.bound is not None and inner.ray is None:
-                outcome.bound = units.model_bound(inner.bound)
-            if not broken.any():
-                outcome.status = inner.status
-                outcome.certificate = self._certificate(units, inner)
-            if inner.status == Status.INFEASIBLE:
-                broken[:], outcome.status = False, Status.INFEASIBLE
-        return broken
+            self.findings = model.findings
 
-    def _certificate(self, form: Form, inner: Outcome) -> Certificate | None:
-        """The reading's certificate, if it holds as it stands for the model's rows and costs."""
-        if (proof := inner.certificate) is None:
-            return None
-        multipliers = np.zeros(self.program.matrix.rows, proof.multipliers.dtype)
-        multipliers[form.active] = proof.multipliers
-        proof = replace(proof, multipliers=multipliers)
-        try:
-            self.program.model().check_certificate(proof)
-        except Rejected:
-            return None
-        return proof
-
-    def _refusal(
-        self, needed: Array, rows: list[int], columns: list[int], form: Form | None = None
-    ) -> NotTotallyUnimodularError:
-        """`rows` and `columns` are at fault in `form`; or, without one, allow no batch sizes."""
-        matrix = divide_rows(self.program)[0].matrix
-        if magnitude(matrix.value) <= 1:  # the caller has the plain refusal
-            return self.names.refusal(rows, columns)
-        if needed.any():
-            rows = np.flatnonzero(needed).tolist()
-            reason = (
-                f"; as a congruence, {self.names.listed(rows)} would fit, but the answer then "
-                "breaks the bounds of the quotient"
-            )
-        elif form is None:
-            reason = "; no quotient column or batch size accounts for it"
-        elif _is_as_written(matrix.take(rows, columns), form.program.matrix.take(rows, columns)):
-            return self.names.refusal(rows, columns)
-        else:
-            reason = (
-                "; with quotients and batch sizes taken out, there is still such a submatrix in "
-                + self.names.listed(rows)
-            )
-        return self.names.large_entry(matrix, rows, columns, reason)
-
-
-def _is_as_written(written: Matrix, read: Matrix) -> bool:
-    if magnitude(written.value) > 1 or len(written.value) != len(read.value):
+    def _by_relaxation(self, outcome: Outcome, budget: Budget) -> bool:
+        none = np.zeros(self.program.matrix.rows, bool)
+        for sides in itertools.chain([none], side_rows(self.program)):
+            rest = without_rows(self.program, sides)
+            aside = tuple(Finding(row, 0, 0, _ASIDE) for row in np.flatnonzero(sides).tolist())
+            integral = bool(aside) and self._is_integral(rest, budget)
+            if integral and (reading := _structure(rest, budget)):
+                return self._through(reading, rest, aside, outcome, budget)
+            if not self._fractional(rest).any() and (goods := sum_of_goods(rest)):
+                total, owner = goods
+                if self._is_integral(total, budget, owner) and _sized_rows(total) >= FEWEST_LANES:
+                    if reading := read_trucks(total, budget):
+                        aside += (Finding(None, 0, 0, _GOODS),)
+                        return self._through(reading, total, aside, outcome, budget, owner)
+            # Of a plain matrix, `solve` promises to say why it is not totally unimodular.
+            if integral and (self._inexact is not None or _sized_rows(rest)):
+                with suppress(NotTotallyUnimodularError):
+                    try:
+                        return self._settles(
+                            lambda inner: self._by_congruences(rest, "auto", inner, budget),  # noqa: B023
+                            outcome,
+                        )
+                    finally:
+                        self.findings = aside + self.findings
         return False
-    both = map(np.concatenate, zip(written[2:], (*read[2:4], -read.value), strict=True))
-    return not len(Matrix.summed(written.rows, written.columns, *both).value)
+
+    def _through(
+        self,
+        reading: TruckReading | TimetableReading,
+        relaxation: Program,
+        notes: tuple[Finding, ...],
+        outcome: Outcome,
+        budget: Budget,
+        owner: Array | None = None,
+    ) -> bool:
+        """Whether the reading decides the model. With trucks, raises `Unsettled` if it does not."""
+        self.findings, plans = notes + reading.findings, list[Array | None]()
+
+        def solve(inner: Outcome) -> None:
+            if owner is None or budget.remaining == math.inf:
+                reading.solve(inner, budget)
+            else:
+                (brief := copy.copy(budget)).limit_work(int(_GOODS_WORK * budget.remaining))
+                with suppress(TooLargeError):
+                    reading.solve(inner, brief)
+            plans.append(inner.x)
+
+        if self._settles(solve, outcome):
+            return True
+        budget.check()
+        if isinstance(reading, TimetableReading):
+            return False
+        return self._by_hints(relaxation, plans[0], owner, outcome, budget)
+
+    def _settles(self, solve: Callable[[Outcome], None], outcome: Outcome) -> bool:
+        """Solve a relaxation, and keep what holds for the model."""
+        inner = Outcome("auto")
+        try:
+            solve(inner)
+        finally:
+            outcome.method, outcome.certificate = inner.method, None
+            if inner.x is not None and self._allows(inner.x):
+                outcome.x = inner.x
+            if inner.ray is None and inner.status == Status.OPTIMAL and inner.x is not None:
+                outcome.bound = dot(self.program.cost, inner.x)
+            elif inner.ray is None:
+                outcome.bound = inner.bound
+            elif self._allows(inner.ray, is_ray=True):
+                outcome.ray = inner.ray
+        if inner.status == Status.INFEASIBLE or self._is_decided(outcome):
+            outcome.conclude()
+        return outcome.status != Status.LIMIT
+
+    def _is_decided(self, outcome: Outcome) -> bool:
+        if outcome.x is None:
+            return False
+        return outcome.ray is not None or dot(self.program.cost, outcome.x) == outcome.bound
+
+    def _allows(self, x: Array, is_ray: bool = False) -> bool:
+        model, inexact = self.program.model(), self._inexact
+        try:
+            (model.check_ray if is_ray else model.value)(x)
+        except Rejected:
+            return False
+        return inexact is None or (not inexact.aside.any() if is_ray else inexact.allows(x))
+
+    def _by_hints(
+        self,
+        relaxation: Program,
+        x: Array | None,
+        owner: Array | None,
+        outcome: Outcome,
+        budget: Budget,
+    ) -> bool:
+        """The goods may fit on the trucks of their sum's optimum. Otherwise HiGHS must decide."""
+        from .hints import WholeModel
+
+        matrix, hints = relaxation.matrix, dict[str, Any]()
+        whole = WholeModel(
+            self.program, np.arange(matrix.columns) if owner is None else owner, budget
+        )
+        if owner is not None and x is not None:
+            counts = np.unique(matrix.column[np.abs(matrix.value) > 1])
+            if (point := whole.completed(x, counts)) is not None:
+                hints["start"] = point
+                if self._allows(x := from_ints([*map(round, point.tolist())])):
+                    outcome.x = x
+        if self._is_decided(outcome):
+            outcome.conclude()
+            return True
+        budget.stage("rows for HiGHS")
+        if reading := read_trucks(relaxation, budget, pairs_only=True):
+            if (rows := whole.cut_sets(reading)) is not None:
+                hints["more_rows"] = rows
+        sides = [finding.row for finding in self.findings if finding.words == _ASIDE]
+        if self._inexact is not None:
+            sides += np.flatnonzero(self._inexact.aside).tolist()
+        reason = "several goods share the trucks"
+        if owner is None:
+            reason = f"the best plan for its trucks breaks {self.names.listed(sides)}"
+        raise Unsettled(f"{reason}; it had cctugraph's cut-set rows", outcome, hints)
+
+    def _fractional(self, program: Program) -> Array:
+        if self._inexact is None:
+            return np.zeros(0, bool)
+        return fractional_lines(program, self._inexact.model.continuous, self._inexact.rounded)
+
+    def _is_integral(self, program: Program, budget: Budget, owner: Array | None = None) -> bool:
+        """Whether nothing is lost if all variables are integers. An `owner` stands for a sum."""
+        if self._inexact is None or not (continuous := self._inexact.model.continuous).any():
+            return True
+        rounded = self._inexact.rounded
+        if owner is not None:
+            continuous, rounded = np.bincount(owner, continuous, len(owner)) > 0, rounded & False
+        if fractional_lines(program, continuous, rounded).any():
+            return False
+        return has_integral_vertices(program, continuous, budget)
+
+    def _continuous_refusal(self, budget: Budget) -> InputError:
+        reason = "its continuous variables may need values that are not integers"
+        if len(lines := np.flatnonzero(self._fractional(self.program))):
+            reason += f", as in {self.names.line(int(lines[0]))}"
+        with suppress(TooLargeError):
+            sum_fits = _sized_rows(self.program) >= FEWEST_LANES and sum_of_goods(self.program)
+            if _structure(self.program, budget) or (
+                not sum_fits and Congruences(self.program, self.names).fits(budget)
+            ):
+                reason += "; if they are whole units, declaring them integer would help"
+        return InputError(reason)
+
+
+def _sized_rows(program: Program) -> int:
+    matrix = divide_rows(program)[0].matrix
+    return len(np.unique(matrix.row[np.abs(matrix.value) > 1]))
+
+
+def _structure(program: Program, budget: Budget) -> TruckReading | TimetableReading | None:
+    """A reading that is the same problem goes before one that may be a relaxation."""
+    if _sized_rows(program) < FEWEST_LANES:
+        return None
+    budget.stage("recognition")
+    timetable = read_timetable(program, budget)
+    if timetable is not None and timetable.is_equivalent:
+        return timetable
+    return read_trucks(program, budget) or timetable

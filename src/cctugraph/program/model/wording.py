@@ -25,6 +25,8 @@ class Names(NamedTuple):
 
     def _finding(self, finding: Finding) -> str:
         row, column, modulus = finding.row, self.columns[finding.column], finding.modulus
+        if finding.words:
+            return finding.words.format(row=self.rows[row or 0], column=column, modulus=modulus)
         if row is None:
             return f"column {column} counts batches, so it stands for a multiple of {modulus}"
         if modulus == 1:
@@ -46,6 +48,12 @@ class Names(NamedTuple):
         large = matrix.only(np.abs(matrix.value) > 1)
         k = int((2 * np.isin(large.row, rows) + np.isin(large.column, columns)).argmax())
         return self.refusal([int(large.row[k])], [int(large.column[k])], reason)
+
+    def line(self, line: int) -> str:
+        """Lines are the rows, and then the bounds of the columns."""
+        if line < len(self.rows):
+            return f"row {self.rows[line]}"
+        return f"the bounds of column {self.columns[line - len(self.rows)]}"
 
     def listed(self, rows: Sequence[int]) -> str:
         more = ", ..." if len(rows) > _MOST_FINDINGS else ""
