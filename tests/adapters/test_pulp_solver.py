@@ -13,6 +13,7 @@ from scipy.optimize import OptimizeResult
 
 import cctugraph
 
+pytestmark = pytest.mark.usefixtures("alone")
 VERSION_4 = hasattr(pulp, "LpSolveStatus")
 
 
@@ -101,7 +102,7 @@ def test_the_time_limit(monkeypatch):
     assert stopped == ("TimeLimit" if VERSION_4 else "NotSolved")
     assert VERSION_4 or problem.sol_status == pulp.LpSolutionNoSolutionFound
     found = OptimizeResult(status=1, x=np.array([47.0, 0, 3]), mip_dual_bound=-np.inf)
-    monkeypatch.setattr("cctugraph.adapters.pulp_solver.milp", lambda *_, **__: found)
+    monkeypatch.setattr("cctugraph.adapters.pulp_solver.named_milp", lambda *_, **__: found)
     answer = problem.solve(cctugraph.PulpSolver(timeLimit=1))
     assert [v.value() for v in variables] == [47, 0, 3]
     if VERSION_4:

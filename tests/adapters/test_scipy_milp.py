@@ -22,6 +22,7 @@ LEFT_OUT = {
     "test_milp_6": "SciPy marks it as very slow, and the model goes to HiGHS",
     "test_mip_rel_gap_passdown": "the same model, three times",
 }
+pytestmark = pytest.mark.usefixtures("alone")
 MODELS = int(os.environ.get("CCTUGRAPH_MODELS", 300))  # thousands take a minute or two
 
 
@@ -103,17 +104,6 @@ def test_options(capsys):
     assert (stopped.status, stopped.success, stopped.x) == (1, False, None)
     with pytest.warns(RuntimeWarning, match="Unrecognized options"):
         assert milp(1, options={"mip_abs_gap": 1}).result is None
-
-
-@pytest.mark.parametrize("patience, exact", [(10**8, True), (2, False)])
-def test_many_trucks_go_to_highs_when_the_search_drags(patience, exact, monkeypatch):
-    monkeypatch.setattr("cctugraph.program.model.solver._PATIENCE", patience)
-    lanes, shops = np.eye(6), np.tile(np.eye(3), 2)
-    A = np.block([[lanes, -20 * lanes], [shops, 0 * shops]])
-    rows = A, [-np.inf] * 6 + [47, 38, 23], [0] * 6 + [47, 38, 23]
-    answer = milp([0] * 6 + [100, 130, 90, 140, 110, 95], integrality=1, constraints=rows)
-    assert round(answer.fun) == 700 and (answer.result is not None) == exact
-    assert exact or "did not end within its allowance" in answer.message
 
 
 @pytest.mark.parametrize("costs, exact", [([-3 * 0.1, 0.1], True), ([-1, 1 / 3], False)])

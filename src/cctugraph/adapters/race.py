@@ -118,8 +118,8 @@ class Race:
 
     def _by_scipys_highs(self, own: Budget) -> Answer:
         """On another thread. It has the whole time limit, as it would without us."""
-        request = self._request() | {"as_scipy": True}
-        request["options"]["time_limit"] = self._limit
+        request = self._request()
+        request.update(as_scipy=True, options=self._options | {"time_limit": self._limit})
         answer = self._answer(run_highs(request, lambda _: None, own), "it ended first")
         if answer.x is None or self._holds(answer.x):
             least = _UNDECIDED_TIME if answer.status == OTHER else _LEAST_TIME
@@ -151,14 +151,14 @@ class Race:
         status = _THEIRS.get(name, OTHER)
         if self._model.continuous.all():
             x = x if status == OPTIMAL else None
-            bound = -math.inf if x is None else self._model.c @ x
+            bound = -math.inf if x is None else float(self._model.c @ x)
         x = x if status in (OPTIMAL, LIMIT) else None
         return Answer(status, x, bound, max(nodes, 0), why, None, name)
 
     def _better(self, ours: Answer, theirs: Answer) -> Answer:
         """We were stopped. A verdict of HiGHS stands, unless our solution refutes it."""
         c = self._model.c
-        own, other = (math.inf if each.x is None else c @ each.x for each in (ours, theirs))
+        own, other = (math.inf if each.x is None else float(c @ each.x) for each in (ours, theirs))
         if theirs.status == LIMIT:
             best = ours if own <= other and (ours.x is not None or ours.result) else theirs
             best = best if best is ours else best._replace(why="it held the better solution")
@@ -181,7 +181,7 @@ class Race:
         x, (program, scale) = from_ints([*map(round, theirs.x.tolist())]), self._program
         with suppress(Rejected):
             value = program.model(scale).value(x)
-            close = abs(value - theirs.bound) <= _TOLERANCE + 1e-12 * abs(value)
+            close = math.isclose(value, theirs.bound, rel_tol=1e-12, abs_tol=_TOLERANCE)
             if close and np.abs(theirs.x - x).max() <= _TOLERANCE:
                 return replace(verdict, status=Status.OPTIMAL, x=x, objective=value, bound=value)
         return None

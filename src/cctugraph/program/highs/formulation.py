@@ -66,7 +66,6 @@ class Formulation:
             "options": {
                 "output_flag": False,
                 "mip_rel_gap": 0.0,
-                "threads": 1,
                 # Presolve would substitute the carries, and so bring the large entries back.
                 "presolve": "off" if self.is_split else "choose",
             },

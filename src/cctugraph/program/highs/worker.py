@@ -61,6 +61,7 @@ def _solve(model: dict[str, Any], scipys: Any, replies: BinaryIO) -> None:
         solver.cbMipImprovingSolution.subscribe(
             lambda event: reply("improved", np.array(event.data_out.mip_solution), -np.inf, 0)
         )
+    solver.setOptionValue("threads", 1)  # all runs of a process must agree on this
     if not load(model, solver, core):
         return reply("kModelError", None, -np.inf, 0)
     if "more_rows" in model:

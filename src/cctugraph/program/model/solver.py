@@ -1,4 +1,4 @@
-"""Choose how to read a model: as trucks, as a timetable, with congruences, or through a relaxation."""
+"""Choose how to read a model: as trucks, a timetable or congruences, or through a relaxation."""
 
 import copy
 import itertools
@@ -31,7 +31,7 @@ _GOODS = "several goods share the trucks, and their sum gives a bound"
 
 
 class Unsettled(InputError):
-    """A relaxation's optimum is no solution. HiGHS should take the whole model, with the `hints`."""
+    """A relaxation's optimum is no solution. HiGHS should take the model, with the `hints`."""
 
     def __init__(self, reason: str, outcome: Outcome, hints: dict[str, Any]) -> None:
         super().__init__(reason)

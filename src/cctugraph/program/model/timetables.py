@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.budget import Budget
 from ...core.matrices import Matrix
-from ...core.numbers import Array, Limits, compact, dot, times
+from ...core.numbers import Array, compact, dot, times
 from ...core.result import Outcome
 from ..problem import Program
 from .form import Finding, Form, with_values

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.check import Trucks
 from ...core.matrices import Matrix
-from ...core.numbers import Array, Limits, compact, dot, times
+from ...core.numbers import Array, Limits, compact, dot, magnitude, times
 from ...core.result import Outcome
 from ...flow.problem import Network
 from ...network.balance import outflow
@@ -43,7 +43,7 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class TruckReading:
-    """Arc a carries ``sign[a]`` times line ``lines[a]`` of `matrix`, in the variables of `units`."""
+    """Arc a carries ``sign[a]`` times line ``lines[a]`` of `matrix`, whose form is `units`."""
 
     form: Form
     units: Form
@@ -89,7 +89,10 @@ def read_trucks(program: Program, budget: Budget, pairs_only: bool = False) -> T
             units = in_units(form)
         except NoBatches:
             continue
-        if len(form.findings + units.findings) >= FEWEST_LANES:
+        # Sizes that are products of the entries come from a row that only happens to fit.
+        sizes = units.multiple_of // form.multiple_of
+        natural = magnitude(sizes) <= magnitude(program.matrix.value)
+        if natural and len(form.findings + units.findings) >= FEWEST_LANES:
             if reading := _as_network(form, units, counts, budget):
                 return reading
     return None
