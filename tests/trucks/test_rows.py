@@ -59,7 +59,8 @@ def test_spoilt_duals_prove_no_false_bound():
         program.solve(box, 10**9)
         for noise in (0, 1e-3, 1, 1e30, np.nan):
             duals = program.duals + noise * rng.normal(size=len(program.duals))
-            proof = program.prove(duals, model.cost, 0)
+            finer = rng.normal(size=len(duals)) if noise == 1 else None
+            proof = program.prove(duals, model.cost, 0, finer)
             assert proof.bound <= costs[inside].min()
             limit = int(rng.choice(costs[inside]))
             lower, upper = model.narrowed(box, proof, limit)

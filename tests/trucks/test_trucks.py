@@ -3,6 +3,7 @@
 import itertools
 from fractions import Fraction
 
+import highspy
 import igraph
 import networkx as nx
 import numpy as np
@@ -197,6 +198,23 @@ def test_the_fare_of_a_single_unit_counts_at_the_leaves():
     data = {"capacity": [1, 3, 1, 1], "load": [2, 2, 10, 1], "fare": [5, 0, 4, 3]}
     rule = {"gamma": [1, 2, 2, 2], "modulus": 3, "residue": 2}
     assert min_cost_flow(loops, cost=[1, 3, 1, 3], **data, **rule).objective == 3
+
+
+def test_long_floats_that_tie(events):
+    grid, supply = igraph.Graph.Lattice([4, 4], circular=False).as_directed(), [25, *[0] * 14, -25]
+    result = min_cost_flow(grid, supply=supply, cost=1 / 3, load=10, fare=10 / 3)
+    assert result.objective == 6 * (25 * Fraction(str(1 / 3)) + 3 * Fraction(str(10 / 3)))
+    assert events["rounding node"] < 500
+
+
+def test_the_callers_highs_may_set_its_threads_afterwards():
+    assert min_cost_flow(**FAMILIES["backbone"](40).arguments()).method == "rounding"
+    theirs = highspy.Highs()
+    theirs.silent()
+    theirs.setOptionValue("threads", 3)
+    theirs.addVariable(lb=1, ub=4)
+    assert theirs.run() == highspy.HighsStatus.kOk
+    theirs.resetGlobalScheduler(True)
 
 
 def test_fares_can_bound_a_paying_cycle():

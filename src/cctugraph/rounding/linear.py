@@ -18,6 +18,7 @@ from .rows import NO_ROWS, Rows
 _LEAST_BITS = 26  # of a dual's fraction. If int64 leaves fewer, Python integers take over.
 _LARGEST_COST = 2**16  # HiGHS gets the costs scaled down to this
 _SLICE = 2 * 10**7  # work between two looks at the clock
+_BLUR, _ZOOM = 1e-3, 2.0**34  # of the scaled objective; and the magnification that resolves it
 WHOLE = 1e-6  # a value this near an integer counts as one
 EQUATION, INEQUALITY, CUT = -3, -2, -1  # the kinds of row. A form's row has its number as its kind.
 
@@ -110,8 +111,44 @@ class LinearProgram:
                 cutoff = math.inf
                 if status != self._status.kObjectiveBound:
                     self._highs.clearSolver()
-            elif relaxed.point is None or pivots < math.inf or not self._enforce():
+            elif relaxed.point is None or pivots < math.inf:
                 return relaxed
+            elif not self._enforce():
+                blur = _BLUR * self._shrink / model.scale  # what doubles cannot see
+                return (
+                    self._refined(relaxed, limit)
+                    if 1 < blur > limit - relaxed.proof.bound
+                    else relaxed
+                )
+
+    def _refined(self, relaxed: Relaxed, limit: int) -> Relaxed:
+        """Long costs can tie in doubles. Magnify what the duals leave of them, and solve again.
+
+        See Gleixner, Steffy and Wolter, "Iterative refinement for linear programming".
+        """
+        model, n = self._model, self._model.columns
+        held = (np.abs(self.duals) * _ZOOM > _LARGEST_COST) | (self.kind == EQUATION)
+        first, rows = self.duals * held, np.flatnonzero(held & (self.kind != EQUATION))
+        proof, (low, high) = self.prove(first * self._shrink, model.cost, 0), self._sides(rows)
+        left = proof.reduced[:n].astype(float) * (_ZOOM * model.scale / proof.unit / self._shrink)
+        active = np.where(first[rows] > 0, low, high)
+        self._price(np.clip(left, -_LARGEST_COST, _LARGEST_COST), rows, active, active)
+        point, duals = self._run(math.inf, math.inf)[0].point, self.duals * (self._shrink / _ZOOM)
+        self._price(model.cost.astype(float) / self._shrink, rows, low, high)
+        self.duals = first
+        proof = self.prove(first * self._shrink, model.cost, model.constant, duals)
+        if point is None or proof.bound <= relaxed.proof.bound:
+            return relaxed
+        return Relaxed(proof, relaxed.value, point if proof.bound <= limit else None)
+
+    def _price(self, cost: Array, rows: Array, low: Array, high: Array) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
+        for sides in zip(rows.tolist(), low, high, strict=True):
+            self._highs.changeRowBounds(*sides)
+
+    def close(self) -> None:
+        """Or HiGHS would refuse the caller's next model, if that sets a number of threads."""
+        self._highs.resetGlobalScheduler(True)
 
     def _move_to(self, box: Box) -> None:
         n = self._model.columns
@@ -163,19 +200,27 @@ class LinearProgram:
             self._point = point if status == known.kOptimal else self._point
         return Relaxed(proof, proof.least / proof.unit, point), status
 
-    def prove(self, duals: Array, cost: Array, constant: int) -> Proof:
-        """The exact bound in the present box, from any multipliers of the scaled rows."""
+    def prove(self, duals: Array, cost: Array, constant: int, finer: Array | None = None) -> Proof:
+        """The exact bound in the present box, from any multipliers of the scaled rows.
+
+        `finer` holds further digits of them.
+        """
         model, rows, kind, y = self._model, self.rows, self.kind, duals / self._sizes
-        y[~(np.abs(y) < 2.0**400) | ((y < 0) & (kind < 0) & (kind != EQUATION))] = 0
-        used, forms = np.flatnonzero(y[rows.row]), np.flatnonzero(kind >= 0)
+        more = 0 * self._sizes if finer is None else finer / self._sizes
+        wrong = ~(np.abs(y) + np.abs(more) < 2.0**400)
+        wrong |= (y + more < 0) & (kind < 0) & (kind != EQUATION)
+        y[wrong] = more[wrong] = 0
+        used, forms = np.flatnonzero(((y != 0) | (more != 0))[rows.row]), np.flatnonzero(kind >= 0)
         row, column, value = rows.row[used], rows.column[used], rows.value[used]
         modulus = model.modulus[kind[forms]]
         most = np.abs(y[row] * value).sum() + np.abs(y[forms]) @ modulus + np.abs(y).sum()
         bits = 60 - math.frexp(most + magnitude(cost) + 1)[1]
         coarsest = self._sizes[y != 0].max(initial=1) / model.scale  # what a multiplier's 1 costs
-        if bits < max(0, _LEAST_BITS + math.log2(coarsest)):
+        if finer is not None or bits < max(0, _LEAST_BITS + math.log2(coarsest)):
             bits, cost, value = 100, cost.astype(object), value.astype(object)
-            whole = np.array([*map(int, y * 2.0**bits)], object)
+            whole = np.array(
+                [int(a) + int(b) for a, b in np.stack((y, more), 1) * 2.0**bits], object
+            )
         else:  # truncation makes no term larger, so no sum below passes 2**61
             whole = (y * 2.0**bits).astype(np.int64)
         reduced = np.concatenate((cost * 2**bits, np.zeros(len(model.modulus), whole.dtype)))

@@ -95,8 +95,10 @@ class CutSets:
         loads = list(dict.fromkeys(self._rng.permutation(loads[loads > 1]).tolist()))[:_MOST_MODULI]
         loads += [math.gcd(*pair) for pair in itertools.pairwise(loads[:2])]
         # An entry is at most the modulus times the term's factor, before the row is scaled.
-        most = LARGEST // _FINEST
-        return [L for L in dict.fromkeys(loads) if L > 1 and L * (8 * self._size + L) <= most]
+        most, steps = LARGEST // _FINEST, int(freight.step[freight.counted].max(initial=1))
+        return [
+            L for L in dict.fromkeys(loads) if L > 1 and L * (8 * self._size + L * steps) <= most
+        ]
 
     def _view(self, modulus: int, terms: Array) -> _View:
         freight, factor, base = self._freight, self._factor % modulus, self._base % modulus

@@ -32,8 +32,8 @@ class Darts(NamedTuple):
 class Freight:
     """Each arc carries a multiple of its `step` from `lower` to `upper`, which are such multiples.
 
-    A flow x costs ``cost * x + fare * ceil(x / load)``. The load is 1 just if the fare is 0. Only prices
-    and gamma may be Python integers. An arc whose load or step is over 1 is a *lane*.
+    A flow x costs ``cost * x + fare * ceil(x / load)``. The load is 1 just if the fare is 0. Only
+    prices and gamma may be Python integers. An arc whose load or step is over 1 is a *lane*.
     """
 
     supply: Array

@@ -25,7 +25,7 @@ class Neighbourhoods:
 
     def share(self) -> float:
         """Of the tree's work. It falls while nothing is gained."""
-        return _SHARE / (1 + self._fruitless / (_PATIENCE * len(self._plans.given.lanes)))
+        return _SHARE / (1 + self._fruitless / (_PATIENCE * (1 + len(self._plans.given.lanes))))
 
     def steps(self) -> Iterator[None]:
         plans, budget = self._plans, self._budget

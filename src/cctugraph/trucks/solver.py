@@ -23,7 +23,7 @@ METHODS = (*engines.METHODS, "rounding")
 # `lanes`), or if they have several sizes.
 _FEW_LANES, _SPARSE_LANES, _SPARSE_ARCS = 12, 60, 1000
 _FEW_SIZES, _HEAD_START = 3, 5 * 10**6
-_MOST_FLOW, _MOST_COST = 2**32, 2**120  # for a linear program in doubles
+_MOST_FLOW, _MOST_COST = 2**31, 2**120  # for a linear program in doubles
 
 
 def solve_flow(network: Network, method: str, outcome: Outcome, budget: Budget) -> None:

@@ -63,9 +63,8 @@ def _merge(freight: Freight, x: Array, budget: Budget) -> _Link | None:
     near: list[dict[int, tuple[_Link, int]]] = [{} for _ in range(freight.n)]
 
     def join(u: int, v: int, link: _Link) -> None:
-        if v in near[u]:
-            link = _joined([near[u][v], (link, 1)], is_parallel=True)
-        near[u][v], near[v][u] = (link, 1), (link, -1)
+        link, way = _beside(*near[u][v], link) if v in near[u] else (link, 1)
+        near[u][v], near[v][u] = (link, way), (link, -way)
 
     periods = np.lcm(freight.step, freight.load)
     columns = freight.tail, freight.head, freight.lower - x, freight.upper - x, periods
@@ -75,9 +74,10 @@ def _merge(freight: Freight, x: Array, budget: Budget) -> _Link | None:
         join(u, v, _Link(low, high, period, arc))
     left, waiting = freight.n, list(range(freight.n))
     while waiting and left > 2:
+        budget.check()
         if len(near[v := waiting.pop()]) == 2:
             (u, w), left = near[v], left - 1
-            join(u, w, _joined([near[u].pop(v), near[v][w]], is_parallel=False))
+            join(u, w, _in_series([near[u].pop(v), near[v][w]]))
             del near[w][v]
             near[v] = {}
             waiting += [u, w]
@@ -88,14 +88,20 @@ def _merge(freight: Freight, x: Array, budget: Budget) -> _Link | None:
     return root
 
 
-def _joined(parts: list[tuple[_Link, int]], is_parallel: bool) -> _Link:
+def _in_series(parts: list[tuple[_Link, int]]) -> _Link:
+    (one, _), (other, _) = parts
     lows, highs = zip(*(link.ends(way) for link, way in parts), strict=True)
-    if not is_parallel:
-        period = math.lcm(*(link.period for link, _ in parts))
-        return _Link(max(lows), min(highs), period if period < 2**40 else 0, parts=parts)
-    if parts[0][0].is_parallel:  # so that each arc meets the large table on its own
-        parts = [(link, way * parts[0][1]) for link, way in parts[0][0].parts] + parts[1:]
-    return _Link(sum(lows), sum(highs), 0, parts=parts, is_parallel=True)
+    period = math.lcm(one.period, other.period)
+    return _Link(max(lows), min(highs), period if period < 2**40 else 0, parts=parts)
+
+
+def _beside(old: _Link, way: int, new: _Link) -> tuple[_Link, int]:
+    """Parallel links stay in one list, so that each meets the large table on its own."""
+    if not old.is_parallel:
+        old = _Link(old.low, old.high, 0, parts=[(old, 1)], is_parallel=True)
+    old.parts.append((new, way))
+    old.low, old.high = old.low + new.ends(way)[0], old.high + new.ends(way)[1]
+    return old, way
 
 
 def _top_down(root: _Link) -> list[_Link]:
