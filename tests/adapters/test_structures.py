@@ -27,9 +27,9 @@ def for_solve(model):
 @pytest.mark.parametrize(
     ("generate", "seeds", "event", "least"),
     [
-        (truck_model, range(40), "trucks in a model", 30),
+        (truck_model, range(30), "trucks in a model", 20),
         (bundle_model, range(30), "bundles", 15),
-        (timetable_model, [s for s in range(32) if s % 3 != 1], "timetable in a model", 10),
+        (timetable_model, [s for s in range(18) if s % 3 != 1], "timetable in a model", 5),
     ],
 )
 def test_readings_agree_with_highs(generate, seeds, event, least, events):

@@ -15,7 +15,7 @@ from ..core.errors import InputError
 from ..core.numbers import Array, from_ints
 from ..core.result import Result, Status
 from ..program.api import solve_read
-from ..program.highs.process import Beside, HighsError, Reply, run_highs
+from ..program.highs.process import Beside, Reply, run_highs
 from ..program.model.floats import Doubles, exact_program, require_clear_ray
 from ..program.model.solver import Unsettled
 from ..program.model.wording import Names
@@ -64,9 +64,7 @@ class Race:
         rival = Beside(self._by_scipys_highs, min(HEAD_START, self._limit))
         try:
             try:
-                ours = self._exactly()
-            except Unsettled as near:
-                ours = self._with_hints(near)
+                ours = self._ours()
             except InputError as reason:
                 if self._elapsed < _EARLY or (theirs := rival.future.result()) is None:
                     raise
@@ -84,6 +82,12 @@ class Race:
     @property
     def _elapsed(self) -> float:
         return time.monotonic() - self._budget.started
+
+    def _ours(self) -> Answer:
+        try:
+            return self._exactly()
+        except Unsettled as near:
+            return self._with_hints(near)
 
     def _exactly(self) -> Answer:
         model, (rows, columns) = self._model, self._names
@@ -138,10 +142,9 @@ class Race:
 
     def _with_hints(self, near: Unsettled) -> Answer:
         points = [None if near.outcome.x is None else near.outcome.x.astype(float)]
-        with self._budget.guard(), suppress(HighsError):
+        with self._budget.guard():
             reply = run_highs(self._request() | near.hints, points.append, self._budget)
-            answer = self._answer(reply, str(near))
-            return answer._replace(status=LIMIT) if answer.status == OTHER else answer
+            return self._answer(reply, str(near))
         if self._budget.interrupted:
             raise KeyboardInterrupt
         return Answer(LIMIT, points[-1], why=str(near))

@@ -32,6 +32,8 @@ class HighsError(InputError):
 
 class _Worker:
     def __init__(self) -> None:
+        if getattr(sys, "frozen", False):  # `sys.executable` would start the application again
+            raise HighsError("the HiGHS process cannot start in a frozen application")
         # The import system skips entries that are not text, such as a Path.
         path = [entry for entry in sys.path if isinstance(entry, str) and entry]
         try:
@@ -118,8 +120,7 @@ class Beside(Generic[T]):
         self.future = in_background(self._run, job, delay)
 
     def _run(self, job: Callable[[Budget], T], delay: float) -> T | None:
-        # In a frozen application, `sys.executable` would start the application again.
-        if not self._called_off.wait(delay) and not getattr(sys, "frozen", False):
+        if not self._called_off.wait(delay):
             with suppress(OutOfTime, HighsError):
                 return job(self._budget)
         return None

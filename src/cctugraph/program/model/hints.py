@@ -16,7 +16,7 @@ from ...trucks.cutsets import CutSets
 from ...trucks.freight import Freight
 from ..highs.worker import load
 from ..problem import Program
-from .trucks import TruckReading
+from .trucks import TruckReading, read_trucks
 
 _LARGEST = 2**31  # of a bound or a size
 _TAIL, _TAIL_GAIN, _MOST_ROUNDS = 3, 0.01, 60  # so many rounds must add this share of the rise
@@ -61,15 +61,27 @@ class WholeModel:
                     np.array(self._highs.getSolution().col_value) if status == "kOptimal" else None
                 )
 
-    def completed(self, x: Array, held: Array) -> Array | None:
-        """The cheapest point that agrees with x on these columns."""
-        values, lines = x[held].astype(float), self._rows + held
-        self._highs.changeColsBounds(len(held), held, values, values)
-        point = self._optimum()
-        self._highs.changeColsBounds(len(held), held, self._lower[lines], self._upper[lines])
+    def loaded(self, plan: Array, counts: Array) -> Array | None:
+        """A solution with the plan's values on the `counts`; or else with more, rounded up."""
+        highs, lines, least = self._highs, self._rows + counts, plan[counts].astype(float)
+        highs.changeColsBounds(len(counts), counts, least, least)
+        if (point := self._optimum()) is None:
+            highs.changeColsBounds(len(counts), counts, least, self._upper[lines])
+            if (point := self._optimum()) is not None:
+                more = np.ceil(point[counts] - 1e-6)
+                highs.changeColsBounds(len(counts), counts, more, more)
+                point = self._optimum()
+        highs.changeColsBounds(len(counts), counts, self._lower[lines], self._upper[lines])
         return point
 
-    def cut_sets(self, reading: TruckReading) -> tuple[Any, ...] | None:
+    def hints(self, relaxation: Program, start: Array | None) -> dict[str, Any]:
+        """For the worker."""
+        self._budget.stage("rows for HiGHS")
+        reading = read_trucks(relaxation, self._budget, pairs_only=True)
+        hints = {"start": start, "more_rows": reading and self._cut_sets(reading)}
+        return {name: hint for name, hint in hints.items() if hint is not None}
+
+    def _cut_sets(self, reading: TruckReading) -> tuple[Any, ...] | None:
         """The arguments of `addRows`, for the rows on which the last of some rounds leans."""
         if (x := self._optimum()) is None or not (cuts := _Cuts.of(reading, self._owner, x)):
             return None

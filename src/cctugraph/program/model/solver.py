@@ -2,10 +2,10 @@
 
 import copy
 import itertools
-import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,13 +19,17 @@ from .congruences import Congruences
 from .continuous import fractional_lines, has_integral_vertices
 from .floats import Inexact
 from .form import Finding
-from .relaxations import side_rows, sum_of_goods, without_rows
+from .relaxations import Sum, side_rows, sum_of_goods, without_rows
 from .timetables import TimetableReading, read_timetable
 from .trucks import FEWEST_LANES, TruckReading, read_trucks
 from .wording import Names
 
+if TYPE_CHECKING:
+    from .hints import WholeModel
+
 _FEW_CONGRUENCES = 12  # with more, a relaxation is tried before the search on them
-_GOODS_WORK = 3 * 10**7  # for each second of a time limit, before the best trucks are loaded
+# The work on a sum of goods: at first for each lane, and then for each second of a time limit.
+_EARLY_WORK, _WORK_A_SECOND = 10**5, 3 * 10**7
 _ASIDE = "row {row} is left aside, and checked afterwards"
 _GOODS = "several goods share the trucks, and their sum gives a bound"
 
@@ -34,7 +38,7 @@ class Unsettled(InputError):
     """A relaxation's optimum is no solution. HiGHS should take the model, with the `hints`."""
 
     def __init__(self, reason: str, outcome: Outcome, hints: dict[str, Any]) -> None:
-        super().__init__(reason)
+        super().__init__(f"{reason}; it had cctugraph's cut-set rows")
         self.outcome, self.hints = outcome, hints
 
 
@@ -56,7 +60,7 @@ class Model:
             return self._by_congruences(program, method, outcome, budget)
         integral = self._is_integral(program, budget)
         if integral and (reading := _structure(program, budget)):
-            if self._through(reading, program, (), outcome, budget):
+            if self._through(reading, program, [], outcome, budget):
                 return
         relax_first = not integral or _sized_rows(program) > _FEW_CONGRUENCES
         if relax_first and self._by_relaxation(outcome, budget):
@@ -80,61 +84,83 @@ class Model:
 
     def _by_relaxation(self, outcome: Outcome, budget: Budget) -> bool:
         none = np.zeros(self.program.matrix.rows, bool)
-        for sides in itertools.chain([none], side_rows(self.program)):
-            rest = without_rows(self.program, sides)
-            aside = tuple(Finding(row, 0, 0, _ASIDE) for row in np.flatnonzero(sides).tolist())
-            integral = bool(aside) and self._is_integral(rest, budget)
+        for mask in itertools.chain([none], side_rows(self.program)):
+            rest, sides = without_rows(self.program, mask), np.flatnonzero(mask).tolist()
+            integral = bool(sides) and self._is_integral(rest, budget)
             if integral and (reading := _structure(rest, budget)):
-                return self._through(reading, rest, aside, outcome, budget)
+                return self._through(reading, rest, sides, outcome, budget)
             if not self._fractional(rest).any() and (goods := sum_of_goods(rest)):
-                total, owner = goods
-                if self._is_integral(total, budget, owner) and _sized_rows(total) >= FEWEST_LANES:
-                    if reading := read_trucks(total, budget):
-                        aside += (Finding(None, 0, 0, _GOODS),)
-                        return self._through(reading, total, aside, outcome, budget, owner)
+                if self._is_integral(goods.program, budget, goods.owner):
+                    if trucks := read_trucks(goods.program, budget):
+                        return self._through_sum(trucks, goods, sides, outcome, budget)
             # Of a plain matrix, `solve` promises to say why it is not totally unimodular.
             if integral and (self._inexact is not None or _sized_rows(rest)):
+                solve = partial(self._by_congruences, rest, "auto", budget=budget)
                 with suppress(NotTotallyUnimodularError):
                     try:
-                        return self._settles(
-                            lambda inner: self._by_congruences(rest, "auto", inner, budget),  # noqa: B023
-                            outcome,
-                        )
+                        return self._settles(solve, Outcome("auto"), outcome)
                     finally:
-                        self.findings = aside + self.findings
+                        self.findings = _aside(sides) + self.findings
         return False
 
     def _through(
         self,
         reading: TruckReading | TimetableReading,
         relaxation: Program,
-        notes: tuple[Finding, ...],
+        sides: list[int],
         outcome: Outcome,
         budget: Budget,
-        owner: Array | None = None,
     ) -> bool:
         """Whether the reading decides the model. With trucks, raises `Unsettled` if it does not."""
-        self.findings, plans = notes + reading.findings, list[Array | None]()
-
-        def solve(inner: Outcome) -> None:
-            if owner is None or budget.remaining == math.inf:
-                reading.solve(inner, budget)
-            else:
-                (brief := copy.copy(budget)).limit_work(int(_GOODS_WORK * budget.remaining))
-                with suppress(TooLargeError):
-                    reading.solve(inner, brief)
-            plans.append(inner.x)
-
-        if self._settles(solve, outcome):
+        self.findings = _aside(sides) + reading.findings
+        if self._settles(partial(reading.solve, budget=budget), Outcome("auto"), outcome):
             return True
         budget.check()
         if isinstance(reading, TimetableReading):
             return False
-        return self._by_hints(relaxation, plans[0], owner, outcome, budget)
+        if self._inexact is not None:
+            sides = sides + np.flatnonzero(self._inexact.aside).tolist()
+        reason = f"the best plan for its trucks breaks {self.names.listed(sides)}"
+        whole = self._whole(np.arange(relaxation.matrix.columns), budget)
+        raise Unsettled(reason, outcome, whole.hints(relaxation, None))
 
-    def _settles(self, solve: Callable[[Outcome], None], outcome: Outcome) -> bool:
-        """Solve a relaxation, and keep what holds for the model."""
-        inner = Outcome("auto")
+    def _through_sum(
+        self, reading: TruckReading, goods: Sum, sides: list[int], outcome: Outcome, budget: Budget
+    ) -> bool:
+        """The sum is solved to the end only if the goods fit on the trucks of an early plan."""
+        self.findings = (*_aside(sides), Finding(None, 0, 0, _GOODS), *reading.findings)
+        whole, matrix = self._whole(goods.owner, budget), goods.program.matrix
+        counts, start = np.unique(matrix.column[np.abs(matrix.value) > 1]), None
+
+        def solve(work: float, inner: Outcome) -> None:
+            (brief := copy.copy(budget)).limit_work(int(min(work, 2**62)))
+            with suppress(TooLargeError):
+                reading.solve(inner, brief)
+
+        for work in (_EARLY_WORK * len(counts), _WORK_A_SECOND * budget.remaining):
+            if self._settles(partial(solve, work), inner := Outcome("auto"), outcome):
+                return True
+            if inner.x is None or (start := whole.loaded(inner.x, counts)) is None:
+                break
+            if self._allows(x := from_ints([*map(round, start.tolist())])):
+                outcome.x = x
+            if self._is_decided(outcome):
+                outcome.conclude()
+                return True
+            fits = outcome.x is x and dot(self.program.cost, x) <= dot(goods.program.cost, inner.x)
+            if not fits or inner.status != Status.LIMIT:
+                break
+        raise Unsettled(
+            "several goods share the trucks", outcome, whole.hints(goods.program, start)
+        )
+
+    def _whole(self, owner: Array, budget: Budget) -> "WholeModel":
+        from .hints import WholeModel  # with HiGHS and SciPy, which most models can spare
+
+        return WholeModel(self.program, owner, budget)
+
+    def _settles(self, solve: Callable[[Outcome], None], inner: Outcome, outcome: Outcome) -> bool:
+        """Solve a relaxation into `inner`, and keep what holds for the model."""
         try:
             solve(inner)
         finally:
@@ -164,42 +190,6 @@ class Model:
             return False
         return inexact is None or (not inexact.aside.any() if is_ray else inexact.allows(x))
 
-    def _by_hints(
-        self,
-        relaxation: Program,
-        x: Array | None,
-        owner: Array | None,
-        outcome: Outcome,
-        budget: Budget,
-    ) -> bool:
-        """The goods may fit on the trucks of their sum's optimum. Otherwise HiGHS must decide."""
-        from .hints import WholeModel
-
-        matrix, hints = relaxation.matrix, dict[str, Any]()
-        whole = WholeModel(
-            self.program, np.arange(matrix.columns) if owner is None else owner, budget
-        )
-        if owner is not None and x is not None:
-            counts = np.unique(matrix.column[np.abs(matrix.value) > 1])
-            if (point := whole.completed(x, counts)) is not None:
-                hints["start"] = point
-                if self._allows(x := from_ints([*map(round, point.tolist())])):
-                    outcome.x = x
-        if self._is_decided(outcome):
-            outcome.conclude()
-            return True
-        budget.stage("rows for HiGHS")
-        if reading := read_trucks(relaxation, budget, pairs_only=True):
-            if (rows := whole.cut_sets(reading)) is not None:
-                hints["more_rows"] = rows
-        sides = [finding.row for finding in self.findings if finding.words == _ASIDE]
-        if self._inexact is not None:
-            sides += np.flatnonzero(self._inexact.aside).tolist()
-        reason = "several goods share the trucks"
-        if owner is None:
-            reason = f"the best plan for its trucks breaks {self.names.listed(sides)}"
-        raise Unsettled(f"{reason}; it had cctugraph's cut-set rows", outcome, hints)
-
     def _fractional(self, program: Program) -> Array:
         if self._inexact is None:
             return np.zeros(0, bool)
@@ -227,6 +217,10 @@ class Model:
             ):
                 reason += "; if they are whole units, declaring them integer would help"
         return InputError(reason)
+
+
+def _aside(rows: list[int]) -> tuple[Finding, ...]:
+    return tuple(Finding(row, 0, 0, _ASIDE) for row in rows)
 
 
 def _sized_rows(program: Program) -> int:
