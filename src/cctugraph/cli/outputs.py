@@ -16,7 +16,8 @@ from .inputs import input_paths
 def check_outputs(args: Namespace, suffixes: tuple[str, ...]) -> None:
     """Refuse a bad output before the work starts."""
     used = ["/dev/stdin" if path == "-" else path for path in input_paths(args)]
-    for path, allowed in ((args.output, suffixes), (args.plot, (".png", ".svg", ".pdf"))):
+    proof = getattr(args, "proof", None), (".json", ".gz")
+    for path, allowed in ((args.output, suffixes), (args.plot, (".png", ".svg", ".pdf")), proof):
         if path is not None:
             require_writable(path, allowed, used)
             used.append(path)

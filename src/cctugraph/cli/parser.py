@@ -66,26 +66,31 @@ def build_parser() -> argparse.ArgumentParser:
             _sense_arguments(sub)
         _engine_arguments(sub, methods)
         _output_arguments(sub, ".json or .csv")
+        _proof_argument(sub)
 
     sub = command("cycle", "the cheapest cycle whose gamma is not 0", "solve")
     sub.set_defaults(residue=[], congruence=[], method="auto", seed=None, jobs=None, plot=None)
     _file_arguments(sub, "DIMACS, METIS; GraphML, GML; edges in CSV or TSV")
     _cycle_arguments(sub)
+    _proof_argument(sub)
 
     sub = command("timetable", "a periodic timetable with the least weighted slack", "solve")
     sub.set_defaults(modulus=[], residue=[], gamma=[], congruence=[], method="auto")
     _file_arguments(sub, "activities of PESPlib or LinTim; GraphML, GML; edges in CSV or TSV")
     _timetable_arguments(sub)
     _output_arguments(sub, ".json, .csv or .tim")
+    _proof_argument(sub)
 
     summary = "Seymour's tree of a matrix, or a submatrix that is not totally unimodular"
     sub = command("decompose", summary, "decompose")
     _file_arguments(sub, "MPS, LP, Matrix Market or a table of numbers")
     _output_arguments(sub, ".json")
 
-    sub = command("verify", "check a saved result without solving", "verify")
+    sub = command("verify", "check a saved result or a proof without solving", "verify")
     _file_arguments(sub, "the problem's file")
-    sub.add_argument("result", metavar="RESULT.json", help="or a timetable as .csv or .tim")
+    sub.add_argument(
+        "result", metavar="RESULT.json", help="or a proof, or a timetable as .csv or .tim"
+    )
     sub.add_argument(
         "--problem",
         choices=[*_SOLVERS, "cycle", "timetable"],
@@ -187,6 +192,10 @@ def _engine_arguments(sub: argparse.ArgumentParser, methods: str) -> None:
     add("--time-limit", type=float, metavar="SECONDS")
     add("--seed", type=int, help="for the randomised engines")
     add("--jobs", type=int, metavar="N", help="threads for independent subproblems")
+
+
+def _proof_argument(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--proof", metavar="OUT", help="save a proof to a .json or .json.gz file")
 
 
 def _output_arguments(sub: argparse.ArgumentParser, suffixes: str) -> None:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 from ..core.check import LinearModel
@@ -41,7 +42,11 @@ def run(args: Namespace) -> Exit:
 
     results, status = _solve(task, options, args)
     pass_on_notes(source)
-    _print_and_save(task, options, results, args)
+    try:
+        _print_and_save(task, options, results, args)
+    finally:
+        if args.proof is not None:
+            _save_proof(results[None], options, args.proof)
     if args.plot is not None:
         _draw(task, options, results, args.plot)
     return status
@@ -50,6 +55,8 @@ def run(args: Namespace) -> Exit:
 def _check_arguments(args: Namespace, options: Options) -> None:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    if args.proof is not None and options.varied:
+        raise InputError("--proof proves one answer, so it does not go with -r all")
     if args.plot is not None and args.command == "solve" and not options.varied:
         raise InputError(
             "--plot draws a program only with -r all; decompose --plot draws its matrix"
@@ -60,6 +67,7 @@ def _solve(task: Task, options: Options, args: Namespace) -> tuple[Results, Exit
     interrupted = False
     with working() as bar, ThreadPoolExecutor(args.jobs) if args.jobs else nullcontext() as pool:
         limits = {"time_limit": args.time_limit, "rng": args.seed, "executor": pool}
+        limits |= {"prove": True} if args.proof is not None else {}
         try:
             answer = _answer(task, options, method=args.method, progress=bar, **limits)
         except Interrupted as stop:
@@ -96,6 +104,13 @@ def _print_and_save(task: Task, options: Options, results: Results, args: Namesp
     elif kind == "tim":
         content = saved.to_tim(task, results[None])
     deliver(lines, args.output, content)
+
+
+def _save_proof(result: Result, options: Options, path: str) -> None:
+    if result.proof is None:
+        terminal.note(f"{path} was not written")
+    else:
+        replace(result.proof, options=saved.problem_record(options)).save(path)
 
 
 def _draw(task: Task, options: Options, results: Results, path: str) -> None:

@@ -13,6 +13,7 @@ from ..io.tasks import Congruence, Options
 from ..io.verify.claims import check_document
 from ..io.verify.document import is_document, read_document
 from ..io.verify.problem import describe_problem, read_options, require_applicable
+from ..io.verify.proofs import check_proof, read_proof, stated_by
 from . import terminal
 from .inputs import (
     cycle_congruences,
@@ -35,7 +36,8 @@ def run(args: Namespace) -> Exit:
     is_table = not is_document(record) and (
         of_times or _TIMES.match(record.text) or kind_of(args.result) == "tim"
     )
-    document = {} if is_table else read_document(record)
+    proof = None if is_table else read_proof(record)
+    document = {} if is_table else read_document(record) if proof is None else stated_by(proof)
     command = args.problem or (
         "timetable" if is_table or (of_times and "problem" not in document) else None
     )
@@ -52,7 +54,11 @@ def run(args: Namespace) -> Exit:
         pass_on_notes(record)
     problem = describe_problem(source.name, task, options)
     try:
-        findings = check_document(task, options, document)
+        findings = (
+            check_document(task, options, document)
+            if proof is None
+            else check_proof(task, options, proof)
+        )
     except Rejected as reason:
         try:
             terminal.show([*problem, f"  rejected: {reason}"])

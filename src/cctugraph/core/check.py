@@ -195,8 +195,13 @@ def package(
     *,
     has_objective: bool = True,
     chain: bool = False,
+    rows: Sequence[Any] = (),
+    prove: bool = False,
 ) -> Result:
-    """Check an engine's outcome and turn it into the caller's result."""
+    """Check an engine's outcome and turn it into the caller's result.
+
+    `names` are those of the variables, and `rows` those of a program's rows.
+    """
     status, certificate = outcome.status, outcome.certificate
     x = None if outcome.x is None else compact(outcome.x).copy()
     ray = compact(outcome.ray) if outcome.ray is not None and x is not None else None
@@ -226,6 +231,12 @@ def package(
     error_probability = (
         0.0 if status in (Status.FEASIBLE, Status.UNBOUNDED) else budget.error_probability
     )
+
+    def reason() -> str:
+        from ..proof.reasons import explain
+
+        return explain(model, certificate, names, rows)
+
     result = Result(
         status,
         x,
@@ -237,10 +248,15 @@ def package(
         certificate,
         trucks=trucks_needed(model, x),
         _loads=model.trucks.load if isinstance(model, LinearModel) and model.trucks else None,
+        _reason=reason if status == Status.INFEASIBLE else None,
         _names=names,
         _chain=chain,
         _start=outcome.start,
     )
     if budget.interrupted:
         raise Interrupted(result)
+    if prove:
+        from ..proof.api import with_proof  # solving alone does not pay for the import
+
+        return with_proof(result, model, budget)
     return result

@@ -1,14 +1,17 @@
 """What a solver returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from .numbers import Array, Exact
+
+if TYPE_CHECKING:
+    from ..proof.document import Proof
 
 FORMAT_VERSION = 1
 
@@ -70,6 +73,8 @@ class Result:
     error_probability: float = 0.0
     certificate: Certificate | None = None
     trucks: Array | None = field(default=None, kw_only=True)
+    proof: "Proof | None" = field(default=None, kw_only=True)
+    _reason: Callable[[], str] | str | None = field(default=None, kw_only=True)
     _names: Sequence[Any] = field(default=(), kw_only=True)
     _chain: bool = field(default=False, kw_only=True)
     _start: Array | None = field(default=None, kw_only=True)
@@ -83,6 +88,16 @@ class Result:
     def found(self) -> tuple[str, ...]:
         """For programs: the congruences and batch sizes that were found in the model, in words."""
         return self._found
+
+    @property
+    def reason(self) -> str | None:
+        """For an infeasible problem: why, in the caller's names. Worked out when first read."""
+        if callable(self._reason):
+            object.__setattr__(self, "_reason", self._reason())
+        return cast(str | None, self._reason)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_reason": self.reason}
 
     def by_name(self) -> dict[Any, int]:
         """`x` by vertex name, by column, or by edge: (tail, head), with a key if edges repeat."""

@@ -31,6 +31,7 @@ def min_cut(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find a set S of vertices, neither empty nor all, with the residue and the lightest cut.
 
@@ -50,17 +51,17 @@ def min_cut(
     view = GraphView(graph)
     codes, allowed = read_congruence(gamma, modulus, residue, view.vertices.amounts, default=1)
     problem = read_cut(view, codes, allowed, capacity, source, target)
-    return solve_read_cut(problem, method, budget, view.names)
+    return solve_read_cut(problem, method, budget, view.names, prove)
 
 
 def solve_read_cut(
-    problem: CutProblem, method: str, budget: Budget, names: Sequence[Any]
+    problem: CutProblem, method: str, budget: Budget, names: Sequence[Any], prove: bool = False
 ) -> Result:
     require_engine(method, problem.target)
     outcome = Outcome(method)
     with budget.guard():
         solve_cut(problem, method, outcome, budget)
-    return package(problem, outcome, budget, names, chain=True)
+    return package(problem, outcome, budget, names, chain=True, prove=prove)
 
 
 def read_cut(

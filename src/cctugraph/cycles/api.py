@@ -32,6 +32,7 @@ def shortest_cycle(
     time_limit: float | None = None,
     rng: Any = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find a cheapest cycle whose total `gamma` is not 0 modulo `modulus`.
 
@@ -49,14 +50,16 @@ def shortest_cycle(
     budget = Budget(time_limit, rng, None, progress)
     view = GraphView(graph)
     problem = read_cycle(view, gamma, modulus, cost, directed)
-    return solve_read_cycle(problem, budget, EdgeNames(view))
+    return solve_read_cycle(problem, budget, EdgeNames(view), prove)
 
 
-def solve_read_cycle(problem: CycleProblem, budget: Budget, names: Sequence[Any]) -> Result:
+def solve_read_cycle(
+    problem: CycleProblem, budget: Budget, names: Sequence[Any], prove: bool = False
+) -> Result:
     outcome = Outcome("dijkstra")
     with budget.guard():
         solve_cycle(problem, outcome, budget)
-    return package(problem, outcome, budget, names)
+    return package(problem, outcome, budget, names, prove=prove)
 
 
 def read_cycle(

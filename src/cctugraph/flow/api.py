@@ -41,6 +41,7 @@ def min_cost_flow(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find a cheapest integer flow x with ``gamma @ x = residue (mod modulus)``.
 
@@ -66,6 +67,8 @@ def min_cost_flow(
     method : {"auto", "search", "rounding", "determinant", "exact-length"}
     time_limit, rng, executor, progress
         Seconds; a seed; a `concurrent.futures.Executor`; a callback that takes a `Progress`.
+    prove
+        Also look for a proof of the answer, which `cctugraph/checker.py` can check.
 
     Returns
     -------
@@ -87,7 +90,8 @@ def min_cost_flow(
     network = read_network(
         view, codes, target, cost, capacity, lower, supply, demand, multiple_of, load, fare
     )
-    return package(network.model(), flow_outcome(network, method, budget), budget, EdgeNames(view))
+    outcome = flow_outcome(network, method, budget)
+    return package(network.model(), outcome, budget, EdgeNames(view), prove=prove)
 
 
 def flow_outcome(network: Network, method: str, budget: Budget) -> Outcome:
@@ -117,6 +121,7 @@ def min_cost_circulation(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find a cheapest circulation with the residue: `min_cost_flow` with no supplies."""
     return min_cost_flow(
@@ -136,6 +141,7 @@ def min_cost_circulation(
         rng=rng,
         executor=executor,
         progress=progress,
+        prove=prove,
     )
 
 

@@ -86,9 +86,14 @@ class Task:
     offset: Exact = 0
     caveats: Sequence[str] = ()  # on the status of its runs so far
 
-    def solve(self, target: Target, method: str, **limits: Any) -> Result:
+    def solve(self, target: Target, method: str, prove: bool = False, **limits: Any) -> Result:
         try:
-            return self._reported(self.run(target, method, Budget(**limits)))
+            result = self.run(target, method, budget := Budget(**limits))
+            if prove:
+                from ..proof.api import with_proof
+
+                result = with_proof(result, self.model(target), budget, self.sense, self.offset)
+            return self._reported(result)
         except Interrupted as stop:
             raise Interrupted(self._reported(stop.result)) from None
 

@@ -40,6 +40,7 @@ def min_cost_potential(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find cheapest integers x on the vertices with ``x[tail] - x[head] <= bound`` on each arc.
 
@@ -76,7 +77,7 @@ def min_cost_potential(
         codes,
         target,
     )
-    return package(model, _solve(model, method, budget), budget, view.names)
+    return package(model, _solve(model, method, budget), budget, view.names, prove=prove)
 
 
 def min_tree_cuts(
@@ -93,6 +94,7 @@ def min_tree_cuts(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find a cheapest family of vertex sets that no arc of the directed `tree` enters.
 
@@ -141,7 +143,7 @@ def min_tree_cuts(
     if outcome.ray is not None:
         outcome.ray = compact(outcome.ray - outcome.ray.min())
     model = replace(model, lower=Limits.of(free.values))
-    return package(model, outcome, budget, view.names, chain=True)
+    return package(model, outcome, budget, view.names, chain=True, prove=prove)
 
 
 def _model(

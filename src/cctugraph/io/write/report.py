@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.matrices import Matrix
 from ...core.numbers import Array, Exact
-from ...core.result import Certificate, Result, Status
+from ...core.result import Result, Status
 from ..tasks import Options, Task
 from .saved import residue_key
 
@@ -24,8 +24,8 @@ def describe(task: Task, options: Options, result: Result) -> list[str]:
     lines.append(f"method: {result.method}")
     if result.error_probability:
         lines.append(f"error probability: at most {result.error_probability:.1e}")
-    if result.status == Status.INFEASIBLE and result.certificate is not None:
-        lines.append(f"reason: {_reason(task, options, result.certificate)}")
+    if result.reason is not None:
+        lines.append(f"reason: {result.reason}")
     if command == "cut":
         return lines if result.x is None else lines + _sides(task, result.x)
     if command == "timetable":
@@ -38,19 +38,6 @@ def describe(task: Task, options: Options, result: Result) -> list[str]:
 
 def _caveats(task: Task) -> list[str]:
     return [f"caution: {caveat}" for caveat in task.caveats[:1]]
-
-
-def _reason(task: Task, options: Options, proof: Certificate) -> str:
-    if proof.kind == "labels":
-        noun = "flow" if options.command == "flow" else "solution"
-        if proof.divisor is None:
-            return f"the residues that a {noun} can have together are not allowed"
-        return f"every {noun} has the same residue modulo {proof.divisor}, and it is not allowed"
-    if proof.kind == "cut" and task.graph is not None:
-        names = _listed([task.graph.names[v] for v in proof.support])
-        return f"the arcs at these vertices cannot balance their supply: {names}"
-    more = ", even without the congruence" if max(options.moduli) > 1 else ""
-    return f"the constraints contradict each other{more}"
 
 
 def _sides(task: Task, x: Array) -> list[str]:

@@ -1,0 +1,223 @@
+"""The prover for any integer program: a branch and bound, which takes turns with a scan."""
+
+import math
+from collections.abc import Callable, Generator, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import checker
+from ..checker import INF
+from ..core.numbers import Array
+from ..search.pseudo_costs import PseudoCosts
+from .draft import Draft
+from .linear import Linear
+from .scans import plan_scan
+from .tables import Mending, mend
+
+_WHOLE = 1e-6  # a value this near an integer counts as one
+_TRIALS, _TRIAL_PIVOTS = 4, 60  # assumptions tried at one node, and the pivots of each
+_SMALL = 60  # columns, under which a smaller linear program is no quicker
+_FIRST_TURN, _GROWTH = 10**7, 4
+_ROUNDS, _TAIL, _TAIL_GAIN = 100, 4, 0.03  # rounding ends when a tail closes so little of the gap
+_MOST_ROWS = 12  # of one table
+
+Assumption = tuple[int, int, int]  # a line, a sign and a value
+
+
+class BetterSolution(RuntimeError):
+    """The claim is false."""
+
+
+@dataclass
+class Opening:
+    """What a problem's structure tells the search.
+
+    `near` holds values of lines at the relaxation's optimum. `separate` adds rounded rows that the
+    linear program's point breaks, and returns their lines.
+    """
+
+    equations: list[int]
+    near: Mapping[int, float] = field(default_factory=dict)
+    everywhere: list[int] = field(default_factory=list)  # rows with terms all over
+    counts: list[int] = field(default_factory=list)  # the lines to branch on first
+    separate: Callable[[Linear], list[int]] | None = None
+    scans_first: bool = False
+
+
+def refute(draft: Draft, opening: Opening) -> None:
+    """Close the draft, whose ledger holds the costs. Each turn is longer than the last."""
+    if draft.closed:
+        return
+    budget, root, allowance = draft.budget, draft.fork(), _FIRST_TURN
+    search, blocks = _Search(draft.fork(), opening), None
+    nodes, is_planned = search.nodes(), False
+    while True:
+        stop = budget.work + allowance * (is_planned or not opening.scans_first)
+        while budget.work < stop:
+            if not next(nodes, False):
+                draft.steps, draft.work, draft.closed = search.draft.steps, search.draft.work, True
+                return
+        if not is_planned:
+            blocks, is_planned = plan_scan(root, opening.equations, opening.everywhere), True
+        allowance *= _GROWTH
+        share = _GROWTH if opening.scans_first else 1 / _GROWTH
+        if blocks is not None and root.attempt(share * allowance, "scan", blocks):
+            draft.steps, draft.work, draft.closed = root.steps, root.work, True
+            return
+
+
+class _Search:
+    def __init__(self, draft: Draft, opening: Opening) -> None:
+        self.draft, self._opening = draft, opening
+        self._rank = np.append(np.ones(len(draft.terms), np.int64), 0)  # the last: later lines
+        self._rank[opening.counts] = 2
+        self._pseudo = PseudoCosts(len(self._rank), floor=1e-3)
+
+    def nodes(self) -> Iterator[bool]:
+        """Depth first. The side of an assumption that is left goes on in the parent's frame."""
+        draft, opening, stack = self.draft, self._opening, list[Linear]()
+        linear = Linear(draft, opening.equations, opening.near)
+        if opening.separate is not None:
+            linear = yield from self._round(linear, opening.separate)
+        while stack or not draft.closed:
+            draft.budget.events["proof node"] += 1
+            if draft.closed:
+                draft.do("close")
+                linear = stack.pop()
+                continue
+            linear.update()
+            if 2 * (linear.lower < linear.upper).sum() + _SMALL < len(linear.columns):
+                linear = self._rebuilt(linear, linear.equations)
+            if not draft.closed and (assumption := self._work_on(linear, not stack)):
+                draft.do("assume", *assumption)
+                stack.append(linear)
+            yield True
+
+    def _rebuilt(self, linear: Linear, equations: list[int]) -> Linear:
+        self.draft.do("restart", [linear.objective], [1])
+        return Linear(self.draft, equations, linear.values())
+
+    def _round(
+        self, linear: Linear, separate: Callable[[Linear], list[int]]
+    ) -> Generator[bool, None, Linear]:
+        draft, own, gaps = self.draft, set(self._opening.equations), list[float]()
+        while not draft.closed and linear.solve() and not draft.closed:
+            draft.do("narrow")
+            gaps.append(draft.spare / linear.scale)
+            stalls = len(gaps) > _TAIL and gaps[-1] >= (1 - _TAIL_GAIN) * gaps[-1 - _TAIL]
+            is_last = (
+                stalls or len(gaps) > _ROUNDS or draft.closed or not (rows := separate(linear))
+            )
+            if is_last or len(linear.equations) > 2 * len(own) + 100:
+                values = linear.values()
+                kept = [
+                    j
+                    for j in linear.equations
+                    if j in own or values.get(j, -INF) < draft.low[j] + _WHOLE
+                ]
+                linear = self._rebuilt(linear, kept)
+            if is_last or draft.closed:
+                break
+            linear.extend(rows)
+            yield True
+        return linear
+
+    def _work_on(self, linear: Linear, is_top: bool) -> Assumption | None:
+        draft = self.draft
+        if not linear.solve() or draft.closed:
+            return None if draft.closed else self._any(linear)
+        draft.do("narrow")
+        if draft.closed:
+            return None
+        point = linear.point
+        noise = _WHOLE + 1e-13 * np.abs(point)
+        below, above = np.floor(point + noise), np.ceil(point - noise)
+        fractional = np.flatnonzero(below < above)
+        congruences = [linear.place[line] for line in draft.congruence if line in linear.place]
+        for j in congruences:
+            allowed = draft.congruence[linear.columns[j]]
+            below[j], above[j] = allowed.down(int(below[j])), allowed.up(int(above[j]))
+        if not len(wrong := np.flatnonzero(below < above)):
+            self._require_no_solution(linear)
+            return self._any(linear)
+        mending = None
+        if self._opening.separate is None or not len(fractional):
+            congruences.sort(key=lambda j: below[j] == above[j])
+            rows = list(dict.fromkeys([*congruences[:_MOST_ROWS], *fractional[:1].tolist()]))
+            mending = mend(linear, rows, 10 if is_top else 1)
+            if draft.closed:
+                return None
+        linear.update()
+        assumption, gain = self._split(linear, wrong, below[wrong], above[wrong])
+        if mending is None or len(fractional) or not mending.columns or gain > mending.cost:
+            return assumption
+        return self._probe(linear, mending)
+
+    def _split(
+        self, linear: Linear, wrong: Array, below: Array, above: Array
+    ) -> tuple[Assumption, float]:
+        """Between two allowed values; and what the weaker side gains."""
+        spare, pseudo = self.draft.spare / linear.scale + 1, self._pseudo
+        lines = np.array([linear.columns[j] for j in wrong.tolist()])
+        known = np.minimum(lines, len(self._rank) - 1)
+        first = self._rank[known] == self._rank[known].max()
+        wrong, below, above, lines, known = (a[first] for a in (wrong, below, above, lines, known))
+        distances = np.stack((above - linear.point[wrong], linear.point[wrong] - below))
+        top, chosen = -1.0, ((0, 0, 0), 0.0)
+        for i, expected in pseudo.shortlist(known, distances, _TRIALS):
+            sides, line = ((1, int(above[i])), (-1, int(below[i]))), int(lines[i])
+            gains = pseudo.prices(known[i : i + 1])[:, 0] * distances[:, i]
+            if expected == math.inf or line in self.draft.congruence:
+                for way, side in enumerate(sides):
+                    gains[way] = min(linear.gain(int(wrong[i]), *side, _TRIAL_PIVOTS), spare)
+                    pseudo.enter(way, known[i], gains[way], distances[way, i])
+            if (score := pseudo.score(*gains)) > top:
+                top, chosen = score, ((line, *sides[int(gains.argmax())]), float(gains.min()))
+        return chosen
+
+    def _probe(self, linear: Linear, mending: Mending) -> Assumption:
+        """Go half the way of the knapsack's move that costs the most beyond its price."""
+        trials = []
+        moves = sorted(
+            zip(mending.prices, mending.columns, mending.moves, strict=True), reverse=True
+        )
+        for price, column, move in moves[:_TRIALS]:
+            sign, start = (1 if move > 0 else -1), round(linear.point[column])
+            gain = linear.gain(column, sign, start + move, _TRIAL_PIVOTS) if len(moves) > 1 else 0
+            half = start + sign * ((abs(move) + 1) // 2)
+            trials.append((round(gain - price, 6), price, (linear.columns[column], sign, half)))
+        return max(trials)[-1]
+
+    def _any(self, linear: Linear) -> Assumption | None:
+        """Doubles are too coarse here, or HiGHS failed. Fixing every line settles anything."""
+        draft = self.draft
+        draft.budget.events["proof fallback"] += 1
+        for line in sorted(filter(draft.is_open, linear.columns)):
+            low, high = draft.low[line], draft.high[line]
+            if low == -INF or high == INF:
+                raise FloatingPointError
+            return line, -1, (low + high) // 2
+        for line in linear.equations:
+            draft.propagate(line)
+        draft.do("restart", [linear.objective], [1])
+        if not draft.closed:
+            raise BetterSolution("all lines are fixed, and no equation is broken")
+        return None
+
+    def _require_no_solution(self, linear: Linear) -> None:
+        draft, values = self.draft, linear.values()
+        x = []
+        for j in range(draft.variables):
+            ends = (draft.low[j], draft.high[j])[
+                :: -1 if draft.terms[draft.cost].get(j, 0) < 0 else 1
+            ]
+            x.append(
+                round(values[j]) if j in values else next(e for e in (*ends, 0) if abs(e) < INF)
+            )
+        try:
+            cost = checker.Lines(draft.problem).values(x)
+        except checker.Refused:
+            return
+        if cost <= draft.limit:
+            raise BetterSolution(f"x = {x[: draft.own]} is a solution")
