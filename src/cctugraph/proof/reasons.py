@@ -183,7 +183,7 @@ class _Linear:
         )
 
     def _overloaded(self, graph: Incidence, side: Array) -> Iterator[str]:
-        """The smallest set that shows it: a vertex, or a connected part of the cut's either side."""
+        """The smallest set that shows it: a vertex, or a connected part of one side."""
         model, (n, tail, head) = self._model, graph
         supply = model.row_lower.values
         if (

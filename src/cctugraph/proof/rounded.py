@@ -38,7 +38,9 @@ def _deepest(
     for offer in offers:
         draft.round(*offer)
         terms, side, _ = draft.terms.pop(), draft.low.pop(), draft.high.pop()
-        short = side - sum(a * (values[j] if j in values else draft.low[j]) for j, a in terms.items())
+        short = side - sum(
+            a * (values[j] if j in values else draft.low[j]) for j, a in terms.items()
+        )
         if short > 1e-4 + 1e-9 * abs(side):
             found[side, frozenset(terms.items())] = (
                 short / (math.hypot(*terms.values()) or 1),
