@@ -17,9 +17,7 @@ from ..search.best import Best
 from .network import Network
 from .separation import Separator
 
-_PASSES, _INNER = 60, 3
-_EASE, _DECAY = 1.0, 0.0
-_BITS = 20
+_PASSES, _INNER = 30, 3  # over the rows: in a round, and between two moves of the slacks
 _TAIL = 1.003
 
 
@@ -28,7 +26,7 @@ def ascend(network: Network, separator: Separator, best: Best, budget: Budget) -
     unit, span = max(magnitude(network.cost), 1), network.span.astype(float)
     cost = (network.cost / unit).astype(float)
     usual = np.median(cost[cost > 0]) if cost.any() else 1.0
-    ease = np.sqrt(span * network.period) / (cost + 0.02 * usual)
+    ease = 0.5 * np.sqrt(span * network.period) / (cost + 0.02 * usual)
     rows, duals, slack, bounds = NO_ROWS, np.zeros(0), np.zeros(len(cost)), list[int]()
     while len(bounds) < 20 or bounds[-1] > _TAIL * bounds[len(bounds) // 2]:
         found = separator.rows(slack, hard=False)
@@ -36,12 +34,11 @@ def ascend(network: Network, separator: Separator, best: Best, budget: Budget) -
         duals = np.concatenate((duals[duals > 0], np.zeros(len(found.side))))
         first = np.searchsorted(rows.row, np.arange(len(duals) + 1)).astype(np.uint32)
         matrix = first, rows.column.astype(np.uint32), rows.value.astype(float), rows.side
-        now, work = ease * _EASE / (1 + len(bounds)) ** _DECAY, _PASSES * len(rows.row) // 4
-        budget.run(_sweep, *matrix, cost, span, now, slack, duals, _PASSES, _INNER, work=work)
+        work = _PASSES * len(rows.row) // 4
+        budget.run(_sweep, *matrix, cost, span, ease, slack, duals, work=work)
         budget.spend(work + 10 * len(rows.row))
         best.raise_bound(bound := _proved(network, rows, duals, unit))
         bounds.append(max(bound, *bounds[-1:], 0))
-        ascend.info = len(duals), len(rows.row), cost @ slack * unit
         yield
 
 
@@ -65,17 +62,15 @@ def _sweep(
     ease: Array,
     slack: Array,
     duals: Array,
-    passes: int,
-    inner: int,
     stop: Array,
 ) -> None:
-    """`wish` is where each slack would go, if it had no bounds."""
+    """`wish` is where each slack would go, if it had no bounds. Idle rows are mostly skipped."""
     wish, stride = slack - ease * cost, np.zeros(len(duals))
     for i in range(len(duals)):
         for k in range(first[i], first[i + 1]):
             wish[column[k]] += ease[column[k]] * value[k] * duals[i]
             stride[i] += ease[column[k]] * value[k] * value[k]
-    for turn in range(1, passes + 1):
+    for turn in range(1, _PASSES + 1):
         for i in range(len(duals)):
             if duals[i] == 0 and turn % 4 != 1:
                 continue
@@ -87,7 +82,7 @@ def _sweep(
                 duals[i] += change
                 for k in range(first[i], first[i + 1]):
                     wish[column[k]] += ease[column[k]] * value[k] * change
-        if turn % inner == 0:
+        if turn % _INNER == 0:
             for a in range(len(slack)):
                 moved = min(max(wish[a], 0.0), span[a]) - slack[a]
                 slack[a] += moved

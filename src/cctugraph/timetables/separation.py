@@ -18,9 +18,9 @@ from ..rounding.rows import Rows
 from .network import Network
 
 _LEAST = 0.01  # violation
-_MOST = 200_000
-_NEAR_MISS = 0.15
-_FIRST, _GROWTH, _SCALE = 100, 10, 3.0
+_VISITS = 200_000  # events in the trees of one round
+_NEAR_MISS = 0.15  # a cycle this far from violated is still tried with other flips
+_FIRST, _GROWTH = 100, 10  # the events of a tree in the first round, and more in each later one
 _TRIED = 3  # cycles through each root
 _ROUND = 20_000  # a small network is searched again with other lengths, up to this many events
 
@@ -49,7 +49,7 @@ class Separator:
         self._roots = np.flatnonzero(np.diff(first) >= min(3, np.diff(first).max()))
         cost = (network.cost / max(magnitude(network.cost), 1)).astype(float)
         # An arc that is wide and cheap meets a row at no cost, so it makes a cycle long.
-        self._length = 0.0005 * network.period + 0.05 * network.span / np.sqrt(
+        self._length = 0.0015 * network.period + 0.15 * network.span / np.sqrt(
             1 + cost / (cost.mean() or 1)
         )
         self._rounds = 0
@@ -58,14 +58,14 @@ class Separator:
         graph, rng, n = self._graph, self._rng, len(self._graph.first) - 1
         size = n if hard else min(n, _FIRST + _GROWTH * self._rounds)
         repeats = min(max(1, _ROUND // (size * len(self._roots))), 4) * (1 + 3 * (hard and n < 500))
-        roots = rng.permutation(self._roots)[: 1 + _MOST // size]
+        roots = rng.permutation(self._roots)[: 1 + _VISITS // size]
         self._rounds += 1
         slack, found = np.clip(slack, 0, graph.span), []
         for repeat in range(repeats):
-            length = _SCALE * self._length * rng.uniform(0.5, 1.5, len(slack))
+            length = self._length * rng.uniform(0.5, 1.5, len(slack))
             middle = rng.uniform(0.1, 0.9, len(slack)) if repeat else 0.5
             state = slack, slack > middle * graph.span, length, roots, size
-            work = len(roots) * size * (8 + 3 * len(graph.arc) // n)
+            work = len(roots) * size * (12 + 6 * len(graph.arc) // n)
             entries, sides = self._budget.run(_separate, graph, *state, work=work)
             self._budget.spend(10_000 + work)
             found.append(Rows.of(*entries.reshape(-1, 3).T, sides))

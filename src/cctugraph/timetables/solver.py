@@ -31,7 +31,7 @@ METHOD = "search"
 _FEW_CYCLES, _MANY_CYCLES = 3, 300
 _THREADS = 2
 # Far from a proof, a bound that twice the work raises to under so many percent gets a small share.
-_RISING, _SMALL_SHARE = 105, 0.15
+_RISING, _SMALL_SHARE = 110, 0.1
 _HEAD_START = 10**6  # of propagation over the branch and cut
 _ADVICE_AFTER = 3 * 10**8  # work
 
