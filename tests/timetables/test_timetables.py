@@ -2,6 +2,7 @@
 
 import itertools
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 from multiprocessing import get_context
 
@@ -18,7 +19,9 @@ from cctugraph.core.result import Outcome
 from cctugraph.rounding.tree import Tree
 from cctugraph.search.best import Best
 from cctugraph.timetables.annealing import Landscape, anneal
+from cctugraph.timetables.ascent import ascend
 from cctugraph.timetables.cycle_model import CycleModel
+from cctugraph.timetables.fusion import fused, rated, settled
 from cctugraph.timetables.network import Network
 from cctugraph.timetables.offsets import search_offsets
 from cctugraph.timetables.population import Population
@@ -169,8 +172,38 @@ def test_annealing_alone_finds_the_optimum(n, m, period):
     for seed in range(15):
         network = knotty(seed, n, m, period)
         land, x = Landscape(network), np.zeros(n, np.int64)
-        found = {network.value(anneal(land, x, 3.0, 1.0, 100, run, Budget())) for run in range(6)}
+        rng = np.random.default_rng(0)
+        runs = (anneal(land, x, 3.0, 1.0, 100, rng, Budget()) for _ in range(6))
+        found = {network.value(settled(land, rated(network, y), Budget()).x) for y in runs}
         assert min(found - {None}, default=None) == optimum(network)
+
+
+def test_the_first_order_bound_holds_and_comes_near():
+    bounds, optima = [], []
+    for seed in range(25):
+        network, budget = knotty(seed), Budget()
+        if (least := optimum(network)) is not None:
+            network = replace(network, cost=network.cost.astype(object) * 10 ** (seed % 2 * 30))
+            best = Best(Outcome("search"), 10**40)
+            list(ascend(network, Separator(network, np.random.default_rng(0), budget), best, budget))
+            bounds.append(Fraction(best.bound, 10 ** (seed % 2 * 30)))
+            optima.append(least)
+            assert bounds[-1] <= least
+    assert sum(bounds) > 0.8 * sum(optima)
+
+
+def test_fusion_is_never_worse_and_is_best_where_nothing_wraps():
+    for seed in range(40):
+        network, rng = knotty(seed, period=60), np.random.default_rng(seed)
+        x, other = rng.integers(0, 60, (2, 5))
+        mixed = fused(network, network.cost * 1.0, x, other, Budget())
+        assert rated(network, mixed).key() <= rated(network, x).key()
+        offset = (x[network.head] - x[network.tail] - rng.integers(10, 40, 11)) % 60
+        network = replace(network, offset=offset, span=np.full(11, 40))
+        other = (x + rng.integers(-5, 6, 5)) % 60
+        mixes = (np.array(mix) for mix in itertools.product(*zip(x, other, strict=True)))
+        least = min(rated(network, mix).key() for mix in mixes)
+        assert network.value(fused(network, network.cost * 1.0, x, other, Budget())) == least[1]
 
 
 @pytest.mark.parametrize("period", [3600, 86_400_007, 10**12 + 39, 10**30 + 57])
@@ -226,15 +259,14 @@ def test_a_seed_fixes_the_result_on_any_executor():
     assert alone.status == "optimal" and alone.x.tolist() == shared.x.tolist()
 
 
-def test_runs_in_another_process_give_the_same_population():
+def test_runs_in_another_process_give_the_same_timetable():
     found = []
     for pool in ThreadPoolExecutor(3), ProcessPoolExecutor(1, get_context("spawn")):
-        population = Population(knotty(1, 6, 9, 60), 5)
-        population.enter(np.zeros(6, np.int64))
+        population = Population(knotty(1, 6, 9, 60), np.zeros(6, np.int64), 5)
         with pool:
             population.evolve(10**6, pool, Budget())
-        found.append([member.x.tolist() for member in population.members])
-    assert found[0] == found[1] != [[0] * 6]
+        found.append(population.best.x.tolist())
+    assert found[0] == found[1] != [0] * 6
 
 
 def test_names_and_missing_data():

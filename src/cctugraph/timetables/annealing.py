@@ -11,10 +11,9 @@ from ..network.digraph import components
 from . import moves
 from .moves import DRAWS, HIGHEST, LANES, Darts, Move, Tree, gather, grow, settle, wrapped
 from .network import Network
-from .offsets import polished
 
 _UNIT = 2.0**19  # the temperature 1, in the integers of the rows
-COLD = 0.03
+_COLD, _LINGER = 0.03, 1.5  # the last heat; over 1, a run stays longer near its first
 _BONDS = 0.2  # how many loose arcs a tree follows out of each line, on average
 _FINE, _RISE = 0.3, 15  # the first price of a broken loose arc; its log may rise so much in a run
 _BROKEN = 1e15
@@ -77,14 +76,14 @@ class Landscape:
 
 
 def anneal(
-    land: Landscape, x: Array, hot: float, firm: float, sweeps: int, seed: int, budget: Budget
+    land: Landscape, x: Array, hot: float, firm: float, sweeps: int, rng: np.random.Generator, budget: Budget
 ) -> Array:
     """The best timetable on the way from `x`; if none holds, one that breaks the fewest arcs.
 
     `firm` is the first price of breaking a tight arc.
     """
-    network, rng, best = land.network, np.random.default_rng(seed), x.copy()
-    heats = _UNIT * np.geomspace(hot, COLD, sweeps)
+    network, best = land.network, x.copy()
+    heats = _UNIT * hot * (_COLD / hot) ** np.linspace(0, 1, sweeps) ** _LINGER
     heats[-2 - sweeps // 50 :] = 0
     finer = np.maximum(rng.uniform(-1, 1, 256), 0)  # half of the moves can reach round the clock
     plan = Plan(
@@ -100,7 +99,7 @@ def anneal(
     state = Tree.of(network.n), x.copy(), best, fines, float(np.exp(_RISE / sweeps))
     fixed = land.darts, land.arcs, land.knotted, land.coarse
     budget.run(_anneal, *fixed, plan, *state, work=sweeps * land.sweep_work)
-    return best if network.value(best) is None else polished(network, best, budget)
+    return best
 
 
 @kernel

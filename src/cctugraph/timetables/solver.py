@@ -20,6 +20,7 @@ from ..rounding.tree import Tree
 from ..search.best import Best
 from .ascent import ascend
 from .cycle_model import CycleModel
+from .fusion import rated
 from .network import Network
 from .offsets import offer, polished, search_offsets
 from .population import Population
@@ -135,9 +136,7 @@ class _Part:
     def _side_by_side(self, pool: Executor) -> Iterator[None]:
         network, best, budget = self.network, self.best, self._budget
         seeds = budget.rng.integers(2**62, size=2).tolist()
-        population, exact = Population(network, seeds[0]), self._exact(seeds[1])
-        for x in self._starts:
-            population.enter(x)
+        population, exact = Population(network, self._starts[-1], seeds[0]), self._exact(seeds[1])
         owed = -1.0 if best.found else 0.0  # to the exact search, which gains by a good start
         while not best.proven:
             share, before = self._share(population), population.work
@@ -158,13 +157,9 @@ class _Part:
                 with aside.guard():
                     raise OutOfTime  # stops the runs
                 if not best.proven:
-                    offer(network, best, population.members[0].x)
-            if (
-                best.found
-                and not best.proven
-                and (best.limit + 1 < population.members[0].cost or population.members[0].broken)
-            ):
-                population.enter(self.outcome.x)
+                    offer(network, best, population.best.x)
+            if self.outcome.x is not None and not best.proven:
+                population.enter(rated(network, self.outcome.x))
             yield
 
     def _share(self, population: Population) -> float:
