@@ -49,7 +49,9 @@ class Timetable:
         eye, start = sp.eye_array(k, dtype=np.int64), self.lower % T
         A = sp.csr_array(sp.hstack([-eye, -incidence(self.n, self.tail, self.head).T, T * eye]))
         c = np.r_[self.weight, np.zeros(self.n + k, np.int64)]
-        return Model(A, start, start, 0 * c, np.r_[self.span, [T - 1] * self.n, [2] * k], c, 0 * c, 0, 1)
+        return Model(
+            A, start, start, 0 * c, np.r_[self.span, [T - 1] * self.n, [2] * k], c, 0 * c, 0, 1
+        )
 
     def cycle_model(self):
         """As experts write it: the slacks, and an offset for each cycle of the tightest forest."""
@@ -61,17 +63,26 @@ class Timetable:
             if part[u] is part[v]:
                 cycles.append(step)
                 continue
-            small, large, sign = (part[v], part[u], 1) if len(part[v]) < len(part[u]) else (part[u], part[v], -1)
+            small, large, sign = (
+                (part[v], part[u], 1) if len(part[v]) < len(part[u]) else (part[u], part[v], -1)
+            )
             for w in small:
                 paths[w], part[w] = _sum(paths[w], step, sign), large
             large += small
-        rows, arcs, signs = np.array([(i, a, s) for i, cycle in enumerate(cycles) for a, s in cycle.items()]).T
+        rows, arcs, signs = np.array(
+            [(i, a, s) for i, cycle in enumerate(cycles) for a, s in cycle.items()]
+        ).T
         C = sp.csr_array((signs, (rows, arcs)), (len(cycles), k))
         fixed = C @ self.lower
-        least, most = -(-(fixed + C.minimum(0) @ self.span) // T), (fixed + C.maximum(0) @ self.span) // T
+        least, most = (
+            -(-(fixed + C.minimum(0) @ self.span) // T),
+            (fixed + C.maximum(0) @ self.span) // T,
+        )
         A = sp.csr_array(sp.hstack([C, -T * sp.eye_array(len(cycles), dtype=np.int64)]))
         c = np.r_[self.weight, 0 * fixed]
-        return Model(A, -fixed, -fixed, np.r_[0 * self.span, least], np.r_[self.span, most], c, 0 * c, 0, 1)
+        return Model(
+            A, -fixed, -fixed, np.r_[0 * self.span, least], np.r_[self.span, most], c, 0 * c, 0, 1
+        )
 
 
 def _sum(path, other, sign=1):
@@ -146,5 +157,7 @@ def keep(name, instance, time):
     if value < (listed()[name]["best"] if before is None else instance.value(before)):
         rows = "".join(f"{event}; {at}\n" for event, at in enumerate(time.tolist(), 1))
         RECORDS.mkdir(exist_ok=True)
-        (draft := RECORDS / f"{name}.new").write_bytes(lzma.compress(f"#event-id; time\n{rows}".encode()))
+        (draft := RECORDS / f"{name}.new").write_bytes(
+            lzma.compress(f"#event-id; time\n{rows}".encode())
+        )
         draft.replace(RECORDS / f"{name}.tim.xz")

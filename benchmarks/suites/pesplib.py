@@ -10,8 +10,7 @@ from statistics import geometric_mean
 from families import timetables
 from race import Case, race, report
 from race.tables import row, table
-
-from .timetables import PEERS, ours
+from suites.timetables import PEERS, ours
 
 
 def _named(name):

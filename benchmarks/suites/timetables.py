@@ -28,7 +28,11 @@ PEERS = {
 
 def run(options):
     rows = [(timetables.lines, count) for count in (4, 5, 6, 7, 8, 10)]
-    rows += [(timetables.in_seconds, 6), (timetables.tight, 60, 6, 20), (timetables.tight, 200, 4, 10)]
+    rows += [
+        (timetables.in_seconds, 6),
+        (timetables.tight, 60, 6, 20),
+        (timetables.tight, 200, 4, 10),
+    ]
     cases = list(seeded(rows, options, 1))
     if timetables.DATA.is_dir():
         toy = partial(timetables.public, "lintim_timetabling-ip")

@@ -1,6 +1,7 @@
 """Periodic timetables, and each engine alone, against enumeration."""
 
 import itertools
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
@@ -185,7 +186,9 @@ def test_the_first_order_bound_holds_and_comes_near():
         if (least := optimum(network)) is not None:
             network = replace(network, cost=network.cost.astype(object) * 10 ** (seed % 2 * 30))
             best = Best(Outcome("search"), 10**40)
-            list(ascend(network, Separator(network, np.random.default_rng(0), budget), best, budget))
+            list(
+                ascend(network, Separator(network, np.random.default_rng(0), budget), best, budget)
+            )
             bounds.append(Fraction(best.bound, 10 ** (seed % 2 * 30)))
             optima.append(least)
             assert bounds[-1] <= least
@@ -197,7 +200,11 @@ def test_fusion_is_never_worse_and_is_best_where_nothing_wraps():
         network, rng = knotty(seed, period=60), np.random.default_rng(seed)
         x, other = rng.integers(0, 60, (2, 5))
         mixed = fused(network, network.cost * 1.0, x, other, Budget())
-        assert rated(network, mixed).key() <= rated(network, x).key()
+        prices = [
+            np.where(s > network.span, 10**6, s * network.cost)
+            for s in map(network.slack, (mixed, x))
+        ]
+        assert prices[0].sum() <= prices[1].sum()
         offset = (x[network.head] - x[network.tail] - rng.integers(10, 40, 11)) % 60
         network = replace(network, offset=offset, span=np.full(11, 40))
         other = (x + rng.integers(-5, 6, 5)) % 60
@@ -222,9 +229,9 @@ def test_too_many_trains_for_one_track():
     assert periodic_timetable(graph_of(5, arcs), period=60, lower=12, upper=48).objective == 0
 
 
-@pytest.mark.parametrize("period", [60, 3600])
-def test_a_tight_network_gets_a_timetable(period):
-    graph, _ = planted(120, 300, period, period // 6)
+@pytest.mark.parametrize(("n", "period"), [(900, 60), (100, 3600)])
+def test_a_tight_network_gets_a_timetable(n, period):
+    graph, _ = planted(n, 5 * n // 2, period, period // 6)
     result = periodic_timetable(graph, period=period, cost=0, rng=0, time_limit=100)
     assert result.status == "optimal" and value(graph, result.x, period) >= 0
 
@@ -243,6 +250,24 @@ def test_a_start_is_never_made_worse():
     assert 0 < first.bound < first.objective == value(graph, first.x, 60) < value(graph, x, 60)
     again = periodic_timetable(graph, period=60, start=first, time_limit=0.05)
     assert again.objective <= first.objective
+
+
+def test_an_endless_search_says_so(monkeypatch):
+    monkeypatch.setattr("cctugraph.timetables.solver._ADVICE_AFTER", 0)
+    with warnings.catch_warnings(), pytest.raises(InputWarning, match="Ctrl-C, which keeps"):
+        warnings.simplefilter("error")
+        periodic_timetable(planted(60, 200, 60, 59)[0], period=60)
+
+
+def test_components_add_up():
+    networks = [each for each in map(knotty, range(12)) if optimum(each) is not None]
+    arcs = [
+        (5 * k + u, 5 * k + v, low, low + span, cost)
+        for k, each in enumerate(networks)
+        for u, v, low, span, cost in np.c_[each.tail, each.head, each.offset, each.span, each.cost].tolist()
+    ]
+    result = periodic_timetable(graph_of(5 * len(networks), arcs), period=7)
+    assert len(networks) > 2 and result.objective == sum(map(optimum, networks))
 
 
 def test_an_invalid_start_is_repaired_with_a_warning():

@@ -76,7 +76,13 @@ class Landscape:
 
 
 def anneal(
-    land: Landscape, x: Array, hot: float, firm: float, sweeps: int, rng: np.random.Generator, budget: Budget
+    land: Landscape,
+    x: Array,
+    hot: float,
+    firm: float,
+    sweeps: int,
+    rng: np.random.Generator,
+    budget: Budget,
 ) -> Array:
     """The best timetable on the way from `x`; if none holds, one that breaks the fewest arcs.
 
@@ -85,7 +91,7 @@ def anneal(
     network, best = land.network, x.copy()
     heats = _UNIT * hot * (_COLD / hot) ** np.linspace(0, 1, sweeps) ** _LINGER
     heats[-2 - sweeps // 50 :] = 0
-    finer = np.maximum(rng.uniform(-1, 1, 256), 0)  # half of the moves can reach round the clock
+    finer = np.maximum(np.linspace(-1, 1, 256), 0)  # a move draws from more of these as it cools
     plan = Plan(
         heats,
         (2**16 / _BONDS / rng.exponential(size=sweeps).clip(0.01)).astype(np.int64),
@@ -130,7 +136,7 @@ def _anneal(
             if stop[0]:
                 return
             state = (state * 1664525 + 1013904223) & 0xFFFFFFFF
-            at, step = state >> 18, plan.steps[state >> 10 & 255]
+            at, step = state >> 18, plan.steps[(state >> 10 & 255) * sweep // len(plan.heats)]
             lanes, zoom = min(LANES, period // step), coarse / step
             move = Move(
                 step, lanes, draws[at - 1] * lanes >> 16, zoom, plan.heats[sweep] * zoom, at

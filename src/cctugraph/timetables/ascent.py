@@ -44,8 +44,9 @@ def ascend(network: Network, separator: Separator, best: Best, budget: Budget) -
 
 def _proved(network: Network, rows: Rows, duals: Array, unit: int) -> int:
     """Weak duality, for the multipliers ``duals * unit`` rounded down."""
-    scale = 2 ** max(0, 30 - int(np.frexp(duals.max(initial=0))[1]))
-    whole = np.minimum(duals * scale, 2**31).astype(np.int64)
+    duals = np.where(duals > 2.0**-200, np.minimum(duals, 2.0**30), 0)  # whatever the floats did
+    scale = 2 ** (31 - int(np.frexp(duals.max(initial=0))[1]))
+    whole = (duals * float(scale)).astype(np.int64)
     used = sum_by(rows.column, times(whole[rows.row], rows.value), len(network.cost))
     reduced = times(network.cost, scale) - times(used, unit)
     return -(-(dot(whole, rows.side) * unit + dot(np.minimum(reduced, 0), network.span)) // scale)

@@ -17,6 +17,7 @@ from .offsets import polished
 _BARRED = 2**38
 _JUMPS, _ROUNDS = (1, 2, 3, 4), 3  # in sixty-fourths of the period
 _ALIGNMENTS = 6
+_MOST_POLISHED = 20_000  # events; beyond them jumps of 1 do the same sooner
 
 
 class Rated(NamedTuple):
@@ -35,7 +36,7 @@ def rated(network: Network, x: Array) -> Rated:
 
 def settled(land: Landscape, found: Rated, budget: Budget) -> Rated:
     """After the best shifts that wrap no arc, and the best of each small jump."""
-    if not found.broken:
+    if not found.broken and (land.coarse > 1 or land.network.n <= _MOST_POLISHED):
         found = rated(land.network, polished(land.network, found.x, budget))
     for _ in range(_ROUNDS):
         before = found
@@ -78,7 +79,9 @@ def fused(network: Network, cost: Array, x: Array, other: Array, budget: Budget)
 
     def price(change: Array | int) -> Array:
         slack = (base + change) % period
-        return np.where(slack > network.span, _BARRED, np.minimum(cost * slack, _BARRED / 64)).astype(np.int64)
+        return np.where(
+            slack > network.span, _BARRED, np.minimum(cost * slack, _BARRED / 64)
+        ).astype(np.int64)
 
     by_head, by_tail = width[head], -width[tail]
     none, heads, tails, both = map(price, (0, by_head, by_tail, by_head + by_tail))

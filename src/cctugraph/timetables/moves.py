@@ -74,7 +74,8 @@ class Tree(NamedTuple):
     def of(cls, n: int) -> "Tree":
         event, parent = np.zeros((2, n), np.uint32)
         place, arc, knot, tilt, least, most, slope, lane = np.full((8, n), -1)
-        rows, edge = np.full(n * _ROW, _BARRED, np.int32), np.repeat(np.int32([-1, 0]), LANES)
+        rows = np.full(n * _ROW, _BARRED, np.int32)
+        edge = np.repeat(np.array([-1, 0], np.int32), LANES)
         return cls(event, parent, place, arc, knot, tilt, least, most, slope, lane, rows, edge)
 
 

@@ -85,7 +85,8 @@ class Network:
 
     def forest(self) -> Forest:
         time = np.zeros(self.n, self.offset.dtype)
-        return Forest(*_descend(self.tail, self.head, self.offset, self.period, time), time)
+        rank, root, above = _descend(self.tail, self.head, self.offset, self.period, time)
+        return Forest(rank, root, above, time)
 
     def times(self, slack: Array) -> Array:
         """Times that have these slacks, if any do."""

@@ -33,14 +33,20 @@ class Run(NamedTuple):
 
 
 def _run(land: Landscape, run: Run, budget: Budget) -> Rated:
-    network, rng, start = land.network, np.random.default_rng(run.seed), min(run.parents, key=Rated.key)
+    network, rng, start = (
+        land.network,
+        np.random.default_rng(run.seed),
+        min(run.parents, key=Rated.key),
+    )
     for parent in run.parents:
         start = merged(land, start, parent, budget)
     x, hot = start.x, _WARM[0] * (_WARM[1] / _WARM[0]) ** rng.random()
     if run.fresh:
         x, hot = (x + rng.integers(0, network.period, land.lines)[land.line]) % network.period, _HOT
     firm = 30.0 if rng.random() < (0.25 if start.broken else 0.75) else 1.0
-    found = settled(land, rated(network, anneal(land, x, hot, firm, run.sweeps, rng, budget)), budget)
+    found = settled(
+        land, rated(network, anneal(land, x, hot, firm, run.sweeps, rng, budget)), budget
+    )
     return found if run.fresh else merged(land, start, found, budget)
 
 
@@ -78,7 +84,12 @@ class Population:
             ranks, tasks = [], []
             for rank, parents in self._plan():
                 ranks.append(rank)
-                tasks.append((self._land, Run(parents, rank == 0, self._length, int(self._rng.integers(2**62)))))
+                tasks.append(
+                    (
+                        self._land,
+                        Run(parents, rank == 0, self._length, int(self._rng.integers(2**62))),
+                    )
+                )
             self.work += self.next_work
             self._sweeps += self._width * self._length
             for rank, found in zip(ranks, budget.map(_run, tasks, executor), strict=True):

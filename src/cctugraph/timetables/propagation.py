@@ -13,13 +13,14 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.numbers import Array, fit
-from ..kernels.jit import helper, kernel, lean_helper
+from ..kernels.jit import kernel, lean_helper
 from ..network.digraph import components, group
 from .network import Network
 from .reduction import Contradiction, Reduction
 
 LONGEST_PERIOD = 2**17
 _FOUND, _NONE, _OPEN = range(3)
+_WINDOW = 500  # events to choose from, beside those that have just changed
 _SLOWER = 200  # sets of over 61 times are Python integers
 
 
@@ -49,7 +50,7 @@ def find_timetable(network: Network, hint: Array, budget: Budget) -> Iterator[Ar
         for v in ranked[np.unique(part[ranked], return_index=True)[1]]:
             sets[v] = 1 << int(hint[v])  # all times of a component may shift together
         pace = _SLOWER if sets.dtype == object else 1
-        state = sets, full, period, hint, weight, allowance // pace
+        state = sets, full, period, hint, ranked, weight, allowance // pace
         ending, work = budget.run(_backtrack, near, *state, work=allowance)
         budget.spend(10_000 + work * pace)
         if ending == _NONE:
@@ -70,15 +71,18 @@ def _backtrack(
     full: int,
     period: int,
     hint: Array,
+    ranked: Array,
     weight: Array,
     allowance: int,
     stop: Array,
 ) -> tuple[int, int]:
     """It gives up at the first conflict after its allowance of work."""
-    n, work = len(sets), 0
+    n, work, cursor = len(sets), 0, 0
     size, queued = np.array([_size(times) for times in sets]), np.zeros(n, np.bool_)
     trail = [(0, sets[0], 0) for _ in range(0)]  # an event, and its set and size before a change
-    choices = [(0, sets[0], 0) for _ in range(0)]  # an event, its other half, the trail's length
+    choices = [
+        (0, sets[0], 0, 0) for _ in range(0)
+    ]  # an event, its other half, where to go back to
     queue = [v for v in range(n) if size[v] == 1]
     while not stop[0]:
         holds, done = True, 0
@@ -104,15 +108,21 @@ def _backtrack(
                         queued[u] = True
                         queue.append(u)
         if holds:
-            v, work = _most_urgent(size, weight), work + n // 8
-            if v < 0:
+            while cursor < n and size[ranked[cursor]] == 1:
+                cursor += 1
+            if cursor == n:
                 return _FOUND, work
+            v, work = ranked[cursor], work + min(n, _WINDOW) // 8
+            for i in range(-len(queue), min(n - cursor, _WINDOW)):
+                u = queue[i] if i < 0 else ranked[cursor + i]
+                if size[u] > 1 and weight[u] * size[v] > weight[v] * size[u]:
+                    v = u
             half = _half(sets[v], full, period, int(hint[v]))
-            choices.append((v, sets[v] ^ half, len(trail)))
+            choices.append((v, sets[v] ^ half, len(trail), cursor))
         elif not choices or work > allowance:
             return _OPEN if choices else _NONE, work
         else:
-            v, half, length = choices.pop()
+            v, half, length, cursor = choices.pop()
             while len(trail) > length:
                 u, times, count = trail.pop()
                 sets[u], size[u] = times, count
@@ -138,15 +148,6 @@ def _reach(times: int, shift: int, span: int, full: int, period: int) -> int:
         k = min(width, span + 1 - width)
         times, width = times | (times & (full >> k)) << k | times >> (period - k), width + k
     return times
-
-
-@helper
-def _most_urgent(size: Array, weight: Array) -> int:
-    chosen, top = -1, 0.0
-    for v in range(len(size)):
-        if size[v] > 1 and weight[v] > top * size[v]:
-            chosen, top = v, weight[v] / size[v]
-    return chosen
 
 
 @lean_helper

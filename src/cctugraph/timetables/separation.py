@@ -68,7 +68,8 @@ class Separator:
             work = len(roots) * size * (12 + 6 * len(graph.arc) // n)
             entries, sides = self._budget.run(_separate, graph, *state, work=work)
             self._budget.spend(10_000 + work)
-            found.append(Rows.of(*entries.reshape(-1, 3).T, sides))
+            row, arc, value = entries.reshape(-1, 3).T
+            found.append(Rows.of(row, arc, value, sides))
         return Rows.join(*found)
 
 
@@ -160,7 +161,7 @@ def _round(
             flipped = up + span[a] - term, down - term, (r + span[a]) % period
         if _gain(flipped[0], flipped[1], flipped[2], period) > _gain(up, down, r, period) + 1e-9:
             (up, down, r), cycle[i, 2] = flipped, 1 - cycle[i, 2]
-    if _gain(up, down, r, period) <= _LEAST * r * (period - r) / period:
+    if r == 0 or _gain(up, down, r, period) <= _LEAST * r * (period - r) / period:
         return
     side = r * (period - r)
     for i in range(len(cycle)):

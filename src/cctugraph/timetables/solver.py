@@ -12,17 +12,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.budget import Budget, OutOfTime
+from ..core.errors import warn
 from ..core.numbers import Array, dot
 from ..core.result import Outcome, Status
 from ..kernels.background import in_background
 from ..network.digraph import components, group
 from ..rounding.tree import Tree
 from ..search.best import Best
+from ..search.turns import Sideline
 from .ascent import ascend
 from .cycle_model import CycleModel
 from .fusion import rated
 from .network import Network
-from .offsets import offer, polished, search_offsets
+from .offsets import offer, search_offsets
 from .population import Population
 from .propagation import LONGEST_PERIOD, find_timetable
 from .reduction import Contradiction, Reduction
@@ -34,7 +36,7 @@ _THREADS = 2
 # Far from a proof, a bound that twice the work raises to under so many percent gets a small share.
 _RISING, _SMALL_SHARE = 110, 0.1
 _HEAD_START = 10**6  # of propagation over the branch and cut
-_ADVICE_AFTER = 3 * 10**8  # work
+_TURN, _ADVICE_AFTER = 3 * 10**6, 10**8  # work
 
 
 def solve_timetable(network: Network, start: Array | None, budget: Budget) -> Outcome:
@@ -74,6 +76,7 @@ def _split(network: Network) -> Iterator[tuple[Network, Array]]:
 
 def _take_turns(parts: "list[_Part]", constant: int, pool: Executor, budget: Budget) -> None:
     waiting = deque((part, part.steps(pool)) for part in parts)
+    advised = budget.remaining < np.inf
     while waiting:
         for _ in range(len(waiting)):
             part, steps = waiting.popleft()
@@ -82,17 +85,19 @@ def _take_turns(parts: "list[_Part]", constant: int, pool: Executor, budget: Bud
                     raise Contradiction
             else:
                 waiting.append((part, steps))
-        cost, bound = constant, constant
-        for part in parts:
-            cost, bound = cost + part.best.limit + 1, bound + part.best.bound
-        found, gap = (
-            all(part.best.found for part in parts),
-            (cost - bound) / max(abs(cost), abs(bound), 1),
-        )
-        stage = f"timetable, gap {gap:.1%}" if found else "looking for a first timetable"
-        if found and budget.work > _ADVICE_AFTER and budget.remaining == np.inf:
-            stage += " (Ctrl-C keeps the best)"
-        budget.stage(stage, max(1 - gap, 0) if found else None)
+        cost = constant + sum(part.best.limit + 1 for part in parts)
+        bound = constant + sum(part.best.bound for part in parts)
+        gap = (cost - bound) / max(abs(cost), abs(bound), 1)
+        if not all(part.best.found for part in parts):
+            budget.stage("looking for a first timetable")
+        elif gap:
+            budget.stage(f"timetable, gap {gap:.1%}", max(1 - gap, 0))
+            if not advised and 20 * gap > 1 and budget.work > _ADVICE_AFTER:
+                advised = True
+                warn(
+                    f"the gap is {gap:.0%}, and may never close. Without a time limit the search "
+                    "goes on until Ctrl-C, which keeps the best timetable"
+                )
 
 
 def _collect(
@@ -129,7 +134,11 @@ class _Part:
         if self.best.proven:
             return
         if len(network.tail) - network.n < _FEW_CYCLES or network.span.dtype == object:
-            yield from search_offsets(network, self.best, self._budget)
+            turn = Sideline(self._budget, wait=_TURN)
+            for _ in search_offsets(network, self.best, self._budget):
+                if turn.is_due:
+                    yield
+                    turn = Sideline(self._budget, wait=_TURN)
         else:
             yield from self._side_by_side(pool)
 
@@ -137,7 +146,7 @@ class _Part:
         network, best, budget = self.network, self.best, self._budget
         seeds = budget.rng.integers(2**62, size=2).tolist()
         population, exact = Population(network, self._starts[-1], seeds[0]), self._exact(seeds[1])
-        owed = -1.0 if best.found else 0.0  # to the exact search, which gains by a good start
+        owed = 0.0  # to the exact search. It sits out the first runs, as it gains by a good start.
         while not best.proven:
             share, before = self._share(population), population.work
             work = max(population.next_work, -owed / share)
@@ -178,7 +187,7 @@ class _Part:
             done = budget.work
             for x in find_timetable(network, self._starts[-1], budget):
                 if x is not None:
-                    offer(network, best, polished(network, x, budget))
+                    offer(network, best, x)
                 owed += (budget.work - done) // 4
                 yield
                 while owed > 0 and not best.found:
