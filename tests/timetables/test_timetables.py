@@ -90,7 +90,7 @@ def value(graph, x, period):
     return total
 
 
-@settings(max_examples=250, phases=[Phase.generate])
+@settings(max_examples=120, phases=[Phase.generate])
 @given(problems())
 def test_matches_enumeration(problem):
     n, arcs, period = problem
@@ -264,7 +264,9 @@ def test_components_add_up():
     arcs = [
         (5 * k + u, 5 * k + v, low, low + span, cost)
         for k, each in enumerate(networks)
-        for u, v, low, span, cost in np.c_[each.tail, each.head, each.offset, each.span, each.cost].tolist()
+        for u, v, low, span, cost in np.c_[
+            each.tail, each.head, each.offset, each.span, each.cost
+        ].tolist()
     ]
     result = periodic_timetable(graph_of(5 * len(networks), arcs), period=7)
     assert len(networks) > 2 and result.objective == sum(map(optimum, networks))

@@ -132,7 +132,7 @@ def _separate(
                 _round(graph, slack, high, cycle[:count], entries, sides)
         for v in seen:
             distance[v], done[v] = np.inf, False
-    return np.array(entries), np.array(sides)
+    return np.array(entries, np.int64), np.array(sides, np.int64)
 
 
 @helper

@@ -1,24 +1,37 @@
-"""Samples for the kernels of timetables."""
+"""Samples for the kernels of timetables. They call the engines, so that no other thread runs."""
 
 import igraph
 import numpy as np
 
 from ...core.budget import Budget
 from ...core.result import Outcome
+from ...rounding.tree import Tree
 from ...search.best import Best
+from ...timetables.annealing import Landscape, anneal
 from ...timetables.api import periodic_timetable
 from ...timetables.ascent import ascend
+from ...timetables.cycle_model import CycleModel
+from ...timetables.fusion import rated, settled
 from ...timetables.network import Network
+from ...timetables.propagation import find_timetable
 from ...timetables.separation import Separator
 from . import draw, sample
 
 
 @sample
 def timetables() -> None:
-    graph = igraph.Graph.Full(4, directed=True)
-    lower = draw(0, 59, graph.ecount())
-    periodic_timetable(graph, period=60, lower=lower, upper=None, cost=draw(1, 9, 12), rng=0)
-    periodic_timetable(graph, period=60, lower=16, upper=44, rng=0)
-    (tail, head), budget = np.array(graph.get_edgelist()).T, Budget()
-    network = Network.of(4, tail, head, lower, 0 * lower + 59, draw(1, 9, 12), 60)
-    next(ascend(network, Separator(network, budget.rng, budget), Best(Outcome(""), 999), budget))
+    periodic_timetable(igraph.Graph.Ring(3, directed=True), period=60, upper=30, lower=7, cost=1)
+    (tail, head), budget = np.array(igraph.Graph.Full(4).get_edgelist()).T, Budget(rng=0)
+    for period in (60, 1009):
+        span = period * np.array([2, 3, 9, 10, 7, 8]) // 10
+        network = Network.of(4, tail, head, draw(0, period - 1, 6), span, draw(1, 9, 6), period)
+        *_, x = find_timetable(network, np.zeros(4, np.int64), budget)
+        assert x is not None
+        land = Landscape(network)
+        settled(land, rated(network, anneal(land, x, 1.0, 1.0, 4, budget.rng, budget)), budget)
+    separator, best = Separator(network, budget.rng, budget), Best(Outcome(""), 10**6)
+    next(ascend(network, separator, best, budget))
+    problem = CycleModel(network, separator, best, budget)
+    model = problem.model()
+    assert model is not None
+    list(Tree(model, problem, best, budget).steps())
