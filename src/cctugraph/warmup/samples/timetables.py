@@ -23,7 +23,7 @@ def timetables() -> None:
     periodic_timetable(igraph.Graph.Ring(3, directed=True), period=60, upper=30, lower=7, cost=1)
     (tail, head), budget = np.array(igraph.Graph.Full(4).get_edgelist()).T, Budget(rng=0)
     for period in (60, 1009):
-        span = period * np.array([2, 3, 9, 10, 7, 8]) // 10
+        span = period * np.array([6, 7, 8, 8, 7, 8]) // 10
         network = Network.of(4, tail, head, draw(0, period - 1, 6), span, draw(1, 9, 6), period)
         *_, x = find_timetable(network, np.zeros(4, np.int64), budget)
         assert x is not None
