@@ -28,6 +28,7 @@ def exact_length_circulation(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find an integer circulation x with ``length @ x == target``. Lengths may be negative.
 
@@ -46,7 +47,7 @@ def exact_length_circulation(
     with budget.guard():
         outcome.x = circulation_of_length(view, upper, lengths, target, outcome, budget)
         outcome.conclude()
-    return package(model, outcome, budget, EdgeNames(view), has_objective=False)
+    return package(model, outcome, budget, EdgeNames(view), has_objective=False, prove=prove)
 
 
 def exact_matching(
@@ -59,6 +60,7 @@ def exact_matching(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find a perfect matching of total `length` `target` in an undirected graph.
 
@@ -76,7 +78,7 @@ def exact_matching(
     with budget.guard():
         outcome.x = matching_of_length(view, lengths, target, outcome, budget)
         outcome.conclude()
-    return package(model, outcome, budget, EdgeNames(view), has_objective=False)
+    return package(model, outcome, budget, EdgeNames(view), has_objective=False, prove=prove)
 
 
 def _model(

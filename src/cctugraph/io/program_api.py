@@ -31,6 +31,7 @@ def solve_file(
     progress: Callable[[Progress], object] | None = None,
     encoding: str | None = None,
     maximize: bool | None = None,
+    prove: bool = False,
 ) -> Result:
     """Solve an MPS or CPLEX LP file as `solve` does, with every variable an integer.
 
@@ -62,7 +63,13 @@ def solve_file(
         task = task_of(file, codes, for_command=False)
         _warn(source.notes)
         return task.solve(
-            target, method, time_limit=time_limit, rng=rng, executor=executor, progress=progress
+            target,
+            method,
+            prove,
+            time_limit=time_limit,
+            rng=rng,
+            executor=executor,
+            progress=progress,
         )
     finally:
         _warn(source.notes)

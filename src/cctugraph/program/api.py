@@ -43,6 +43,7 @@ def solve(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Minimise ``c @ x`` over the integer x with ``A @ x <= b`` and the residue of ``gamma @ x``.
 
@@ -87,7 +88,7 @@ def solve(
         lower=lower,
         upper=upper,
     )
-    return solve_read(program, scale, c is not None, method, budget)
+    return solve_read(program, scale, c is not None, method, budget, prove=prove)
 
 
 def solve_read(
@@ -99,6 +100,7 @@ def solve_read(
     names: Sequence[Any] = (),
     row_names: Sequence[Any] = (),
     inexact: Inexact | None = None,
+    prove: bool = False,
 ) -> Result:
     """The one way in for `solve`, files and adapters. The costs are ``program.cost / scale``.
 
@@ -132,5 +134,13 @@ def solve_read(
             reserve.call_off()
     if reserve and reserve.future.done() and outcome.status == Status.LIMIT and outcome.x is None:
         outcome.x = reserve.future.result()
-    result = package(program.model(scale), outcome, budget, names, has_objective=has_objective)
+    result = package(
+        program.model(scale),
+        outcome,
+        budget,
+        names,
+        has_objective=has_objective,
+        rows=row_names,
+        prove=prove,
+    )
     return replace(result, _found=model.names.found(model.findings))

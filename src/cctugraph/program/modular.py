@@ -31,6 +31,7 @@ def solve_modular(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Minimise ``c @ x`` over the integer x with A x <= b, if n x n minors are 0 or +-Delta.
 
@@ -64,7 +65,7 @@ def solve_modular(
         outcome.ray = inverse @ outcome.ray.astype(object) // delta
     outcome.bound = None if outcome.bound is None else -(-outcome.bound // delta)
     outcome.certificate = None
-    return package(given.model(scale), outcome, budget, has_objective=c is not None)
+    return package(given.model(scale), outcome, budget, has_objective=c is not None, prove=prove)
 
 
 def to_modular(

@@ -31,6 +31,7 @@ def periodic_timetable(
     rng: Any = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
+    prove: bool = False,
 ) -> Result:
     """Find times in ``range(period)`` for the vertices, with the least weighted slack on the arcs.
 
@@ -55,7 +56,7 @@ def periodic_timetable(
     if isinstance(start, Result):
         start = start.x
     times = None if start is None else view.vertices.integers(start, "start")
-    return solve_activities(activities, times, budget, view.names)
+    return solve_activities(activities, times, budget, view.names, prove)
 
 
 def read_timetable(
@@ -75,7 +76,11 @@ def read_timetable(
 
 
 def solve_activities(
-    activities: Activities, start: Array | None, budget: Budget, names: Sequence[Any] = ()
+    activities: Activities,
+    start: Array | None,
+    budget: Budget,
+    names: Sequence[Any] = (),
+    prove: bool = False,
 ) -> Result:
     """The same on arrays, for callers that have read the problem themselves."""
     network = activities.network()
@@ -85,4 +90,4 @@ def solve_activities(
             activities.value(start)
         except Rejected as reason:
             warn(f"start is not a valid timetable, so it only guides the search: {reason}")
-    return package(activities, solve_timetable(network, start, budget), budget, names)
+    return package(activities, solve_timetable(network, start, budget), budget, names, prove=prove)
