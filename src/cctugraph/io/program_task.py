@@ -25,6 +25,8 @@ from .read.tables import read_weights
 from .read.text import Source
 from .tasks import Congruence, Options, Task
 
+_TIME_FOR_DOUBT = 0.2  # seconds, even after a run that has used up its limit
+
 
 def program_task(source: Source, options: Options) -> Task:
     file = read_program_file(source, options.maximize)
@@ -85,7 +87,7 @@ def _doubt_continuous(file: ProgramFile, result: Result, budget: Budget) -> list
     lines = np.flatnonzero(fractional_lines(program, continuous, file.rounded))
     harmless = not len(lines)
     if harmless and (result.found or result.method == "milp"):  # else the whole matrix is TU
-        harmless = False
+        harmless, budget = False, Budget(max(budget.remaining, _TIME_FOR_DOUBT))
         with budget.guard():
             harmless = has_integral_vertices(program, continuous, budget)
             if infeasible and not harmless:

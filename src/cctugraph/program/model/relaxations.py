@@ -14,6 +14,7 @@ from .form import Form, scaled_limits, with_limits, with_values
 from .repeats import equations, without_repeats
 
 _FEW_ROWS, _SHARE = 3, 8  # side rows: so many, or one row in so many
+_KINDS = 3
 
 
 def are_few(sides: Array) -> bool:
@@ -42,9 +43,12 @@ def side_rows(program: Program) -> Iterator[Array]:
     heavy, sizes = np.bincount(matrix.row[large], minlength=matrix.rows), sizes_by_row(matrix)
     loose = ~equations(program) & (length > 1)
     weighted = loose & (heavy > 1) & ((sizes > 2) | (heavy == length))
+    sizing = (heavy == 1) & (length > 1)
+    if not are_few(weighted):  # then the short ones are lanes with several kinds of truck
+        sizing |= weighted & (heavy <= _KINDS) & (heavy < length)
+        weighted &= ~sizing
     if weighted.any() and are_few(weighted):
         yield weighted
-    sizing = (heavy == 1) & (length > 1)
     room = np.full(matrix.columns, 2)
     room[matrix.column[large & sizing[matrix.row]]] = 0
     rest = matrix.only((~weighted & ~sizing & (length > 1))[matrix.row])
