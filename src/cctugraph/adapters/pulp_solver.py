@@ -1,5 +1,6 @@
 """A solver for PuLP 3 and 4, through `milp`."""
 
+import itertools
 import math
 from typing import Any
 
@@ -78,13 +79,14 @@ class PulpSolver(pulp.LpSolver):
         rows = list(lp.constraints() if callable(lp.constraints) else lp.constraints.values())
         column = {variable.name: j for j, variable in enumerate(variables)}
         matrix = _matrix(rows, column)
+        unnamed = itertools.count(1)  # as PuLP numbers them
         self.result = result = named_milp(
             lp.sense * _matrix([lp.objective], column).toarray()[0],
             integrality=[int(self.mip and v.cat == pulp.LpInteger) for v in variables],
             bounds=_bounds(variables),
             constraints=LinearConstraint(matrix, *_sides(rows)) if rows else None,
             options=self._options(),
-            names=Names([row.name or f"_C{i + 1}" for i, row in enumerate(rows)], list(column)),
+            names=Names([row.name or f"_C{next(unnamed)}" for row in rows], list(column)),
         )
         if self.msg:
             print(result.message)
