@@ -72,11 +72,13 @@ def test_the_smith_form_is_an_isomorphism():
         rng = np.random.default_rng(seed)
         k, exponent = rng.integers(1, 4), int(rng.choice([4, 6, 8, 9]))
         relations = rng.integers(-9, 9, (k, rng.integers(4))) * rng.integers(1, 4)
-        orders, forward, backward = smith(relations, exponent)
+        orders, forward = smith(relations, exponent)
         whole, wrap = Group((exponent,) * k), np.array(orders, int)[:, None]
         assert math.prod(orders) * len(closure(whole, whole.encode(relations))) == whole.order
         assert not (forward @ relations % wrap).any()
-        assert (forward @ backward % wrap == np.eye(len(orders))).all()
+        if orders:
+            image = Group(tuple(orders))
+            assert len(closure(image, image.encode(forward))) == image.order
         assert all(b % a == 0 for a, b in itertools.pairwise(orders))
 
 
@@ -143,7 +145,8 @@ def test_residues_match_their_sets(scale, few, monkeypatch):
         assert target == blown_up(codes) and target.size == len(codes) * scale
         assert {c for c in range(m) if c * scale in target} == codes
         assert target.minus(a * scale) == blown_up(c - a for c in codes)
-        assert target.minus(a * scale, b * scale) == blown_up(c - v for c in codes for v in (a, b))
+        either = target.minus(a * scale).union(target.minus(b * scale))
+        assert either == blown_up(c - v for c in codes for v in (a, b))
         assert target.negated().minus(1) == blown_up(-c - 1 for c in codes)
         assert target.complement() == blown_up(set(range(m)) - codes)
         assert set(target.divided(scale)) == codes

@@ -30,7 +30,7 @@ def assert_is_maximum(tail, head, capacity, excess, routing):
 
 @pytest.mark.parametrize("scale", [1, 2**58, 10**30])
 @pytest.mark.parametrize("method", [0, 1, 2, "short turns"])
-def test_a_flow_fills_its_cut_from_any_start(scale, method, monkeypatch):
+def test_a_flow_fills_its_cut(scale, method, monkeypatch):
     if method == "short turns":
         monkeypatch.setattr(maxflow, "_FIRST_TURN", 0)
     else:
@@ -42,13 +42,11 @@ def test_a_flow_fills_its_cut_from_any_start(scale, method, monkeypatch):
         finite = rng.random(len(tail)) < 0.8
         values = rng.integers(0, 6, len(tail))
         given = rng.integers(-9, 10, n) * (rng.random(n) < 0.5)
-        room, excess, start = (
-            from_ints([scale * v for v in array.tolist()])
-            for array in (values * finite, given, rng.integers(0, values + 1))
+        room, excess = (
+            from_ints([scale * v for v in array.tolist()]) for array in (values * finite, given)
         )
         problem = tail, head, Limits(room, finite), excess
         assert_is_maximum(*problem, maximum_flow(*problem, Budget()))
-        assert_is_maximum(*problem, maximum_flow(*problem, Budget(), start))
 
 
 def test_a_long_thin_network_is_handed_over_to_push_relabel():

@@ -12,8 +12,8 @@ from ..core.budget import Budget
 from ..core.numbers import Array, Limits, fit, from_ints, magnitude
 from ..core.result import Outcome
 from ..groups.congruence import Target
+from ..network.digraph import both_ways, strong_components
 from ..network.digraph import group as by_key
-from ..network.digraph import strong_components
 from .below_greedy import SINK_PIN, SOURCE_PIN, Network, greedy_cuts
 from .engines.attempts import OutOfPatience
 from .mincut import CutProblem, solve_cut
@@ -71,11 +71,7 @@ class LightCuts:
         group = target.group
         self._residues = group.reduce(from_ints([int(r) for r in residues]))
         there, back = ((weights >= limit).all(axis=0) for weights in (along, against))
-        self.label = label = strong_components(
-            len(gamma),
-            np.concatenate((tail[there], head[back])),
-            np.concatenate((head[there], tail[back])),
-        )
+        self.label = label = strong_components(len(gamma), *both_ways(tail, head, there, back))
         self._n = n = int(label.max(initial=-1)) + 1
         self._ends = source, sink = tuple(None if v is None else int(label[v]) for v in ends)
         self._is_hopeless = n < 2 or limit <= 0 or (source is not None and source == sink)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.numbers import Array, compact, dot, fit, magnitude
 from ..groups.congruence import Target
-from ..network.digraph import group, strong_components
+from ..network.digraph import both_ways, group, strong_components
 from ..search.best import Best
 
 ROOM, BACK, COST, GAMMA = 0, 1, 2, 3  # the rows of `values`; each congruence has one for gamma
@@ -162,12 +162,9 @@ class Residual:
     def darts(self) -> tuple[Array, Array, Array, Array]:
         """The usable directions: the arc and the way of each, and where it starts and ends."""
         along, against = np.flatnonzero(self.room), np.flatnonzero(self.back)
-        return (
-            np.concatenate((along, against)),
-            np.repeat((1, -1), (len(along), len(against))),
-            np.concatenate((self.tail[along], self.head[against])),
-            np.concatenate((self.head[along], self.tail[against])),
-        )
+        way = np.repeat((1, -1), (len(along), len(against)))
+        origin, end = both_ways(self.tail, self.head, along, against)
+        return np.concatenate((along, against)), way, origin, end
 
     @cached_property
     def adjacency(self) -> Adjacency:
@@ -184,7 +181,5 @@ class Residual:
 
     def components(self) -> Array:
         """Each vertex's strong component. No arc between two of them can move."""
-        along, against = self.room != 0, self.back != 0
-        origin = np.concatenate((self.tail[along], self.head[against]))
-        end = np.concatenate((self.head[along], self.tail[against]))
-        return strong_components(self.n, origin, end)
+        darts = both_ways(self.tail, self.head, self.room != 0, self.back != 0)
+        return strong_components(self.n, *darts)

@@ -80,15 +80,11 @@ class Target(ABC):
     def __iter__(self) -> Iterator[int]: ...
 
     @abstractmethod
-    def minus(self, *codes: int) -> "Target":
-        """What is left to reach once any one of `codes` is in hand."""
+    def minus(self, code: int) -> "Target":
+        """What is left to reach once `code` is in hand."""
 
     @abstractmethod
     def negated(self) -> "Target": ...
-
-    @abstractmethod
-    def complement(self) -> "Target":
-        """Raises `TooLargeError` for a product with too many elements on both sides."""
 
     @abstractmethod
     def union(self, other: "Target") -> "Target | None":
@@ -152,11 +148,8 @@ def _cyclic_group(modulus: int) -> Group:
 
 
 def _with_ends(modulus: int, ends: Any) -> "Residues":
-    return Residues(_cyclic_group(modulus), np.asarray(ends, _type_for(modulus)))
-
-
-def _type_for(modulus: int) -> type:
-    return np.int64 if modulus < NARROW else object
+    dtype = np.int64 if modulus < NARROW else object
+    return Residues(_cyclic_group(modulus), np.asarray(ends, dtype))
 
 
 def _covering(modulus: int, starts: Array, lengths: Array) -> "Residues":
@@ -216,13 +209,9 @@ class Residues(Target):
         for i in range(0, len(self.ends), 2):
             yield from range(self.ends.item(i), self.ends.item(i + 1))
 
-    def minus(self, *codes: int) -> "Residues":
+    def minus(self, code: int) -> "Residues":
         modulus, ends = self.modulus, self.ends
-        if len(codes) != 1:
-            shifts = from_ints([int(code) % modulus for code in codes])
-            lengths = np.tile(ends[1::2] - ends[::2], len(codes))
-            return _covering(modulus, (ends[::2] - shifts[:, None]).ravel(), lengths)
-        if not (shift := int(codes[0]) % modulus) or not self or not self.missing:
+        if not (shift := int(code) % modulus) or not self or not self.missing:
             return self
         if len(ends) == 2 and (stop := (ends.item(1) - shift - 1) % modulus + 1) >= self.size:
             return _with_ends(modulus, [stop - self.size, stop])

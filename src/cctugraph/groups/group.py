@@ -202,8 +202,7 @@ class Span:
     @cached_property
     def _shape(self) -> tuple[Group, Array]:
         wraps = np.diag(np.array(self.group.moduli, self.basis.dtype))
-        form = smith(self._solve(wraps)[0], self.group.exponent)
-        return _group(form.orders), form.forward
+        return _quotient(self._solve(wraps)[0], self.group.exponent)
 
     @property
     def own(self) -> Group:
@@ -218,8 +217,7 @@ class Span:
     @cached_property
     def quotient(self) -> Map:
         """The map whose kernel is this subgroup."""
-        form = smith(self.basis, self.group.exponent)
-        return Map(self.group, _group(form.orders), form.forward)
+        return Map(self.group, *_quotient(self.basis, self.group.exponent))
 
     def amounts(self, code: int) -> dict[int, int]:
         """How many of each generator add up to a member."""
@@ -258,8 +256,9 @@ def _span(group: Group, generators: tuple[int, ...]) -> Span:
     return Span(group, work[:k, :k].copy(), used, work[k:, :k].copy())
 
 
-def _group(orders: list[int]) -> Group:
-    return Group(tuple(orders) or (1,))
+def _quotient(relations: Array, exponent: int) -> tuple[Group, Array]:
+    orders, forward = smith(relations, exponent)
+    return Group(tuple(orders) or (1,)), forward
 
 
 def _product(matrix: Array, rows: Sequence[Array] | Array) -> list[Array]:

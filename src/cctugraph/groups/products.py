@@ -62,19 +62,16 @@ class Listed(Target):
             return (code for code in range(self.group.order) if code not in self.codes)
         return iter(self._array.tolist())
 
-    def minus(self, *codes: int) -> Target:
-        moved = [self.group.subtract(self._array, from_ints([c])).tolist() for c in watched(codes)]
-        joined = set(moved[0]).intersection(*moved[1:]) if self.others else itertools.chain(*moved)
-        return listed(self.group, joined, self.others)
+    def minus(self, code: int) -> Target:
+        moved = self.group.subtract(self._array, from_ints([code]))
+        return listed(self.group, moved.tolist(), self.others)
 
     def negated(self) -> Target:
         return listed(self.group, self.group.times(self._array, -1).tolist(), self.others)
 
-    def complement(self) -> Target:
-        return Listed(self.group, self.codes, not self.others)
-
     def union(self, other: Target) -> Target | None:
-        if (that := _as_list(other)) is None:
+        assert isinstance(other, Listed | Product)
+        if (that := other if isinstance(other, Listed) else other.as_list) is None:
             return None
         if not (self.others or that.others):
             return listed(self.group, self.codes | that.codes)
@@ -192,18 +189,13 @@ class Product(Target):
             )
         return self.as_list
 
-    def minus(self, *codes: int) -> Target:
-        if len(codes) != 1:
-            return self._listed().minus(*codes)
-        digits = self.group.digits(codes[0])
+    def minus(self, code: int) -> Target:
+        digits = self.group.digits(code)
         parts = (p.minus(d) if d else p for p, d in zip(self.parts, digits, strict=True))
         return Product(self.group, tuple(parts))
 
     def negated(self) -> Target:
         return Product(self.group, tuple(part.negated() for part in self.parts))
-
-    def complement(self) -> Target:
-        return self._listed().complement()
 
     def union(self, other: Target) -> Target | None:
         if other == self:
@@ -277,11 +269,6 @@ class Product(Target):
 
     def _blocks(self) -> tuple[Residues, ...]:
         return self.parts
-
-
-def _as_list(target: Target) -> Listed | None:
-    assert isinstance(target, Listed | Product)
-    return target if isinstance(target, Listed) else target.as_list
 
 
 def _single(group: Group, code: int) -> Target:

@@ -1,23 +1,11 @@
 """The Smith normal form of a lattice that holds every multiple of some number."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core.numbers import Array
 from .clock import watched
-
-
-class Smith(NamedTuple):
-    """``y -> forward @ y % orders`` maps Z^k onto the quotient, and `backward` maps it back.
-
-    The `orders` are over 1, and each divides the next.
-    """
-
-    orders: list[int]
-    forward: Array
-    backward: Array
 
 
 def bezout(a: int, b: int) -> tuple[int, int, int]:
@@ -29,12 +17,14 @@ def bezout(a: int, b: int) -> tuple[int, int, int]:
     return divisor, u, (divisor - u * a) // b if b else 0
 
 
-def smith(relations: Array, exponent: int) -> Smith:
-    """Z^k modulo the columns of `relations` and all multiples of `exponent`."""
+def smith(relations: Array, exponent: int) -> tuple[list[int], Array]:
+    """Z^k modulo the columns of `relations` and all multiples of `exponent`.
+
+    ``y -> forward @ y % orders`` maps onto it. The orders are over 1, and each divides the next.
+    """
     k = len(relations)
     work = np.hstack((relations.astype(object) % exponent, np.zeros((k, 1), object)))
     forward = np.eye(k, dtype=np.int64).astype(object)
-    backward = forward.copy()
 
     def mix(table: Array, i: int, j: int, a: int, b: int, c: int, d: int) -> None:
         first, second = a * table[i] + b * table[j], c * table[i] + d * table[j]
@@ -43,7 +33,6 @@ def smith(relations: Array, exponent: int) -> Smith:
     def mix_rows(i: int, j: int, a: int, b: int, c: int, d: int) -> None:
         mix(work, i, j, a, b, c, d)
         mix(forward, i, j, a, b, c, d)
-        mix(backward.T, i, j, d, -c, -b, a)
 
     orders = []
     for i in watched(range(k), 10):
@@ -66,4 +55,4 @@ def smith(relations: Array, exponent: int) -> Smith:
         orders.append(order)
         work[i, 0] = 0
     kept = [i for i, order in enumerate(orders) if order > 1]
-    return Smith([orders[i] for i in kept], forward[kept], backward[:, kept])
+    return [orders[i] for i in kept], forward[kept]

@@ -31,6 +31,12 @@ def counting_sort(keys: Array, size: int) -> tuple[Array, Array]:
     return start[: size + 1], order
 
 
+def both_ways(tail: Array, head: Array, along: Array, against: Array) -> tuple[Array, Array]:
+    """The origins and the ends of the darts `along` some arcs, and of those `against` some."""
+    origin = np.concatenate((tail[along], head[against]))
+    return origin, np.concatenate((head[along], tail[against]))
+
+
 def strong_components(n: int, tail: Array, head: Array) -> Array:
     """Component numbers; an arc between two components leads to the lower number."""
     start, order = group(tail, n)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.numbers import Array, Limits, compact, fit, magnitude, sum_by, total
+from ..core.numbers import Array, Limits, compact, fit, magnitude, total
 from ..kernels.jit import helper, kernel
 from .pseudoflow import Darts, pseudoflow
 from .push_relabel import push_relabel
@@ -31,50 +31,29 @@ class Routing(NamedTuple):
 
 
 def maximum_flow(
-    tail: Array,
-    head: Array,
-    capacity: Limits,
-    excess: Array,
-    budget: Budget,
-    start: Array | None = None,
+    tail: Array, head: Array, capacity: Limits, excess: Array, budget: Budget
 ) -> Routing:
-    """Route as much as possible from positive to negative `excess`, which need not sum to 0.
-
-    `start` is any flow within the capacities, such as the answer for another `excess`.
-    """
-    n = len(excess)
-    flow, left = np.zeros(len(tail), np.int64), excess
-    if start is not None:
-        flow, excess = fit(magnitude(start) * 2 * len(start) + magnitude(excess), start, excess)
-        left = excess - sum_by(tail, flow, n) + sum_by(head, flow, n)
-    spread_out = total(np.abs(left))
-    plenty = spread_out + total(np.abs(excess)) + magnitude(flow) + 1  # in no minimum cut
-    along, flow, excess, left = fit(
-        2 * max(plenty, magnitude(capacity.values)), capacity.values, flow, excess, left
-    )
-    along = along - flow
+    """Route as much as possible from positive to negative `excess`, which need not sum to 0."""
+    spread_out = total(np.abs(excess))
+    plenty = 2 * spread_out + 1  # in no minimum cut
+    along, excess = fit(2 * max(plenty, magnitude(capacity.values)), capacity.values, excess)
+    along, empty = along.copy(), np.zeros_like(along)
     along[~capacity.finite] = plenty
     # Moving the lesser kind leaves less to return. Deficits move in the mirrored graph.
-    mirrored = 2 * total(np.maximum(left, 0)) > spread_out
-    darts, backward = darts_of(n, tail, head, *((flow, along) if mirrored else (along, flow)))
-    left = -left if mirrored else left.copy()
+    mirrored = 2 * total(np.maximum(excess, 0)) > spread_out
+    rooms, left = ((empty, along), -excess) if mirrored else ((along, empty), excess.copy())
+    darts, backward = darts_of(len(excess), tail, head, *rooms)
+    own = np.maximum(left, 0)
     drain(darts, left, budget)
-    if not mirrored and (left < np.minimum(excess, 0)).any():
-        (darts, left), mirrored = _mirrored(darts, left), True
-    if mirrored:
-        _send_back(darts, left, np.maximum(-excess, 0), reached(darts, left > 0), budget)
-        darts, left = _mirrored(darts, left)
     side = reached(darts, left > 0)
-    _send_back(darts, left, np.maximum(excess, 0), side, budget)
-    return Routing(compact(darts.room.take(backward)), side, compact(left))
-
-
-def _send_back(darts: Darts, left: Array, own: Array, side: Array, budget: Budget) -> None:
-    """Return to where it came from what each vertex of `side` holds beyond its `own`."""
-    if (left > own).any():
+    if (left > own).any():  # what a vertex holds beyond its own goes back to where it came from
         surplus = np.where(side, left - own, 0)
         drain(darts, surplus, budget)
         left[side] = (surplus + own)[side]
+    if mirrored:
+        darts, left = darts._replace(room=darts.room.take(darts.mate)), -left
+        side = reached(darts, left > 0)
+    return Routing(compact(darts.room.take(backward)), side, compact(left))
 
 
 def darts_of(n: int, tail: Array, head: Array, along: Array, against: Array) -> tuple[Darts, Array]:
@@ -85,10 +64,6 @@ def darts_of(n: int, tail: Array, head: Array, along: Array, against: Array) -> 
     ends = (np.ascontiguousarray(end, np.int64) for end in (tail, head))
     backward = _arrange(darts, *ends, *(np.ascontiguousarray(c, kind) for c in (along, against)))
     return darts, backward
-
-
-def _mirrored(darts: Darts, excess: Array) -> tuple[Darts, Array]:
-    return darts._replace(room=darts.room.take(darts.mate)), -excess
 
 
 def drain(darts: Darts, excess: Array, budget: Budget) -> None:
@@ -127,6 +102,7 @@ def _by_returns(darts: Darts, excess: Array, allowance: int, budget: Budget) -> 
     return steps
 
 
+# On `evacuation(40000, 2)` only the returns are quick, and on its mirrored graph only the pushes.
 _METHODS = _by_pseudoflow, _by_returns, _by_pushes
 
 

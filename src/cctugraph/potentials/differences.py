@@ -1,7 +1,7 @@
 """Systems of differences: their relaxation, and the moves away from its optimum."""
 
 import heapq
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..core.numbers import Array, Limits, compact, fit, magnitude, total
 from ..core.result import Status
 from ..groups.congruence import Target
 from ..kernels.jit import kernel
-from ..network.digraph import group, strong_components
+from ..network.digraph import both_ways, group, strong_components
 from ..network.simplex import network_simplex
 from .closure import cheapest_closure
 
@@ -72,25 +72,14 @@ class Moves:
     def contracted(self, limit: int) -> tuple["Moves", Array]:
         """Merge the vertices that move together within `limit`; and each one's new number."""
         tight, stiff = self.slack == 0, self.price > limit
-        new = strong_components(
-            len(self.gamma),
-            np.concatenate((self.tail[tight], self.head[stiff])),
-            np.concatenate((self.head[tight], self.tail[stiff])),
-        )
+        new = strong_components(len(self.gamma), *both_ways(self.tail, self.head, tight, stiff))
         tail, head, root = new[self.tail], new[self.head], int(new[self.root])
         # By proximity no vertex moves more than `reach`, so looser arcs can go.
         kept = np.flatnonzero((tail != head) & (self.slack < 2 * self.target.reach))
         gamma = self.target.group.sum_by(new, self.gamma, int(new.max()) + 1)
         gamma[root] = 0
-        return replace(
-            self,
-            tail=tail[kept],
-            head=head[kept],
-            slack=compact(self.slack[kept]),
-            price=self.price[kept],
-            gamma=gamma,
-            root=root,
-        ), new
+        arcs = tail[kept], head[kept], compact(self.slack[kept]), self.price[kept]
+        return Moves(*arcs, gamma, self.target, root), new
 
     def ranges(self, limit: int, budget: Budget) -> tuple[Array, Array]:
         """How far each vertex can fall and rise within `limit`, up to the proximity bound."""

@@ -12,15 +12,7 @@ from ..core.result import Certificate, Outcome
 from ..tu.classification import NETWORK
 from ..tu.tree import Decomposition, Recognised, grow
 from ..tu.violator import describe, tree_or_error
-from .attempts import (
-    DECIDED,
-    NOT_MINE,
-    Relaxed,
-    decide,
-    is_for_graphs,
-    require_applies,
-    require_optimises,
-)
+from .attempts import Relaxed, decide, is_for_graphs, require_applies, require_optimises
 from .blocks import solve_graph_block
 from .highs.milp import solve_milp
 from .paper.nonzero.solver import solve_on_graph
@@ -107,46 +99,16 @@ def solve_recognised(
     if method == "auto" and is_for_graphs(program, block):
         method = "graph"
     outcome.method = "relaxation" if method == "auto" else method
-    for attempt in (_one_forbidden_on_graph, _graph_solver, _without_tableau, _from_relaxation):
-        if attempt(program, block, method, outcome, budget) is DECIDED:
-            return
-
-
-def _one_forbidden_on_graph(
-    program: Program, block: Recognised, method: str, outcome: Outcome, budget: Budget
-) -> bool:
-    if method != "decomposition" or block.digraphs is None or program.target.missing > 1:
-        return NOT_MINE
-    solve_on_graph(program, block, outcome, budget)
-    outcome.conclude()
-    return DECIDED
-
-
-def _graph_solver(
-    program: Program, block: Recognised, method: str, outcome: Outcome, budget: Budget
-) -> bool:
-    asked = method == "graph" or (method == "decomposition" and not program.cost.any())
-    if not asked or block.digraphs is None:
-        return NOT_MINE
-    solve_graph_block(program, block, outcome, budget)
-    return DECIDED
-
-
-def _without_tableau(
-    program: Program, block: Recognised, method: str, outcome: Outcome, budget: Budget
-) -> bool:
-    if method != "auto" or program.matrix.rows * program.matrix.columns <= _LARGEST_TABLEAU:
-        return NOT_MINE
-    outcome.method = "milp"
-    solve_milp(program, outcome, budget)
-    outcome.conclude()
-    return DECIDED
-
-
-def _from_relaxation(
-    program: Program, block: Recognised, method: str, outcome: Outcome, budget: Budget
-) -> bool:
-    if (relaxed := _relax(program, block, outcome, budget)) is not None:
+    on_graph, decomposes = block.digraphs is not None, method == "decomposition"
+    if on_graph and decomposes and program.target.missing <= 1:
+        solve_on_graph(program, block, outcome, budget)
+    elif on_graph and (method == "graph" or (decomposes and not program.cost.any())):
+        solve_graph_block(program, block, outcome, budget)
+        return
+    elif method == "auto" and program.matrix.rows * program.matrix.columns > _LARGEST_TABLEAU:
+        outcome.method = "milp"
+        solve_milp(program, outcome, budget)
+    elif (relaxed := _relax(program, block, outcome, budget)) is not None:
         if relaxed.program.cost.any():
             require_optimises(method, program.target)
         if program.residue(relaxed.start) in program.target:
@@ -154,7 +116,6 @@ def _from_relaxation(
         else:
             decide(relaxed, method)
     outcome.conclude()
-    return DECIDED
 
 
 def _relax(program: Program, block: Recognised, outcome: Outcome, budget: Budget) -> Relaxed | None:

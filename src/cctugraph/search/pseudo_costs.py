@@ -38,10 +38,6 @@ class PseudoCosts:
         counts, usual = self._counts[:, items], self._sum / self._count * self._prior[items]
         return np.where(counts > 0, self._sums[:, items] / np.maximum(counts, 1), usual)
 
-    def is_trusted(self, items: Any) -> Any:
-        """For one item, or an array of them."""
-        return self._counts[:, items].min(axis=0) >= _TRUSTED
-
     def score(self, one: Any, other: Any) -> float:
         """Of a split whose sides gain so much."""
         return float((min(one, _HUGE) + self._floor) * (min(other, _HUGE) + self._floor))
@@ -56,6 +52,6 @@ class PseudoCosts:
             distances = np.minimum(distances, _HUGE).astype(float)
         scores = (self.prices(items) * distances + self._floor).prod(axis=0)
         order = np.argsort(-scores, kind="stable")
-        trusted = self.is_trusted(items)[order]
+        trusted = self._counts[:, items[order]].min(axis=0) >= _TRUSTED
         doubtful = [(i, math.inf) for i in order[~trusted][:trials].tolist()]
         return doubtful + [(i, float(scores[i])) for i in order[trusted][:1].tolist()]

@@ -40,12 +40,6 @@ def reduce(matrix: Matrix) -> Reduction:
     return Reduction(steps, rows, columns, matrix.take(rows, columns) if len(steps) else matrix)
 
 
-def unreduced(matrix: Matrix) -> Reduction:
-    """Of a matrix that has nothing to strip."""
-    steps = np.zeros((0, 4), np.int64)
-    return Reduction(steps, np.arange(matrix.rows), np.arange(matrix.columns), matrix)
-
-
 def restore(core: Matrix, reduction: Reduction, rows: int) -> Matrix:
     """Undo the steps on a matrix of the core's shape. The whole has `rows` rows."""
     size = core.size + len(reduction.steps)

@@ -6,11 +6,8 @@ import numpy as np
 
 from ..core.matrices import Matrix
 from ..core.numbers import Array
+from .classification import NotRegular
 from .reduction import adjacency
-
-
-class NoSum(Exception):
-    """The split is no sum, so the matrix is not totally unimodular."""
 
 
 class Sum(NamedTuple):
@@ -44,18 +41,8 @@ class Sum(NamedTuple):
 
     def swapped(self) -> "Sum":
         """The same split with B first. A 2-sum then has e = f = 0 instead."""
-        return Sum(
-            self.order,
-            self.rows[::-1],
-            self.columns[::-1],
-            self.b,
-            self.a,
-            self.g,
-            self.h,
-            self.e,
-            self.f,
-            self.links,
-        )
+        order, rows, columns, a, b, e, f, g, h, links = self
+        return Sum(order, rows[::-1], columns[::-1], b, a, g, h, e, f, links)
 
 
 def add(order: int, first: Matrix, second: Matrix) -> Matrix:
@@ -125,7 +112,7 @@ def _factors(block: Matrix) -> tuple[Array, Array]:
     right = block.row_vector(block.row[0])
     full = np.count_nonzero(left) * np.count_nonzero(right)
     if len(block.value) != full or (left[block.row] * right[block.column] != block.value).any():
-        raise NoSum
+        raise NotRegular  # the split is no sum
     return left, right
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from ..core.budget import Budget
 from ..core.matrices import Matrix
 from ..core.numbers import Array, magnitude
-from .classification import NETWORK, Block, NotRegular, classify, separate
+from .classification import CORE, NETWORK, Block, NotRegular, classify, separate
 from .network import Digraphs
-from .reduction import Reduction, restore, unreduced
-from .sums import NoSum, add, as_sum, crossing_pivot
+from .reduction import Reduction, reduce, restore
+from .sums import add, as_sum, crossing_pivot
 
 
 @dataclass(frozen=True)
@@ -121,9 +121,8 @@ class Recognised(Block):
     def of(cls, tree: Decomposition) -> "Recognised":
         top = tree if tree._reduction is None else tree.children[0]
         kind = None if top.children else top.kind
-        if tree._digraphs is not None:
-            return cls(kind, tree._digraphs, None, tree)
-        return cls(kind, None, tree._reduction or unreduced(tree._entries), tree)
+        reduction = (tree._reduction or reduce(tree._entries)) if kind == CORE else None
+        return cls(kind, tree._digraphs, reduction, tree)
 
 
 def grow(matrix: Matrix, budget: Budget, sparse: bool = False) -> Decomposition | Array:
@@ -158,7 +157,7 @@ def grow(matrix: Matrix, budget: Budget, sparse: bool = False) -> Decomposition 
                 if magnitude(pivoted.value) > 1:
                     raise NotRegular
             _split(node, side)
-        except (NotRegular, NoSum):
+        except NotRegular:
             return _suspects(node, parents)
         parents.update(dict.fromkeys(node.children, node))
         stack += sorted(node.children, key=lambda child: -child._entries.size)

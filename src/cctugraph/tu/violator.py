@@ -6,8 +6,8 @@ from ..core.budget import Budget
 from ..core.errors import NotTotallyUnimodularError
 from ..core.matrices import Matrix
 from ..core.numbers import Array
-from ..network.digraph import components
-from .reduction import adjacency, reduce
+from ..network.digraph import components, rooted
+from .reduction import reduce
 from .submatrices import tree_or_suspects
 from .tree import Decomposition, grow
 
@@ -68,17 +68,9 @@ def _minimal(matrix: Matrix, suspects: Array, budget: Budget) -> Array:
 
 
 def _nearest_first(part: Matrix, needed: Array) -> list[int]:
-    start, other, _ = (values.tolist() for values in adjacency(part))
-    order, seen = np.flatnonzero(needed).tolist(), needed.tolist()
-    done, first = 0, len(order)
-    for root in range(part.size + 1):
-        while done < len(order):
-            for line in other[start[order[done]] : start[order[done] + 1]]:
-                if not seen[line]:
-                    seen[line] = True
-                    order.append(line)
-            done += 1
-        if root < part.size and not seen[root]:
-            seen[root] = True
-            order.append(root)
-    return order[first:]
+    """The other lines, breadth first from an extra vertex 0 that is joined to the needed ones."""
+    first = np.flatnonzero(needed)
+    tail = np.concatenate((0 * first, part.row + 1))
+    head = np.concatenate((first, part.rows + part.column)) + 1
+    order = rooted(part.size + 1, tail, head, np.arange(len(tail)))[0]
+    return (order[1 + len(first) :] - 1).tolist()

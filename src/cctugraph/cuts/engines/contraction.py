@@ -14,7 +14,7 @@ from ...core.budget import Budget
 from ...core.numbers import Array, sum_by
 from ...groups.arithmetic import add, allows
 from ...kernels.jit import kernel, lean_helper
-from ...network.digraph import components, strong_components
+from ...network.digraph import both_ways, components, strong_components
 from ...network.pseudoflow import Darts
 from ...search.best import Best
 from .graph import SINK, SOURCE, CutGraph
@@ -74,7 +74,7 @@ def without_heavy_cycles(graph: CutGraph, limit: int) -> CutGraph:
     """An arc over the limit is never cut. In effect, such an arc leads from every node to the
     source, and from the sink to every node.
     """
-    tail, head = graph.arcs_above(limit)
+    tail, head = both_ways(graph.tail, graph.head, graph.along > limit, graph.against > limit)
     label, rest = np.arange(graph.n), np.arange(2, graph.n)
     if len(tail):
         tail = np.concatenate((tail, rest, np.full(len(rest), SINK)))

@@ -72,13 +72,6 @@ class CutGraph:
         finally:
             self.offer(side, best)
 
-    def arcs_above(self, limit: int) -> tuple[Array, Array]:
-        along, against = self.along > limit, self.against > limit
-        return (
-            np.concatenate((self.tail[along], self.head[against])),
-            np.concatenate((self.head[along], self.tail[against])),
-        )
-
     @cached_property
     def darts(self) -> Darts:
         return darts_of(self.n, self.tail, self.head, self.along, self.against)[0]

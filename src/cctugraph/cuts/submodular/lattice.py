@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -100,7 +100,13 @@ class Lattice:
 
     @cached_property
     def has_workers(self) -> bool:
-        return _can_send(self._function, self.budget.executor)
+        """Whether there is an executor, and the function can be sent to it."""
+        if isinstance(self.budget.executor, ProcessPoolExecutor):
+            try:
+                pickle.dumps(self._function)
+            except (pickle.PicklingError, AttributeError, TypeError):
+                return False
+        return self.budget.executor is not None
 
     def minima(self, pairs: list[tuple[int, int]]) -> list[Minimum]:
         """The minimum for each pair of `inside` and `outside`, found on the executor."""
@@ -130,12 +136,3 @@ def _minima(
     lattice = Lattice(function, n, premise.copy(), conclusion.copy(), budget)  # may be read-only
     lattice._inexact = inexact
     return [lattice.minimum(*pair) for pair in pairs]
-
-
-def _can_send(function: SetFunction, executor: Executor | None) -> bool:
-    if isinstance(executor, ProcessPoolExecutor):
-        try:
-            pickle.dumps(function)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            return False
-    return executor is not None

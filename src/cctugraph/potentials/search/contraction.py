@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.budget import Budget
 from ...core.numbers import Array, compact, dot, magnitude, sum_by
-from ...network.digraph import strong_components
+from ...network.digraph import both_ways, strong_components
 from .basis import first_basis
 from .node import Node
 from .pivots import Arcs
@@ -22,11 +22,7 @@ def contracted(relaxed: Relaxed, limit: int, budget: Budget) -> Node:
     slack = length - y[tail] + y[head]
     basic, tight = tree.above[1:], np.flatnonzero(slack == 0)
     stiff = basic[relaxed.price[1:] > relaxed.spare(limit)]
-    rigid = strong_components(
-        system.n,
-        np.concatenate((tail[tight], head[stiff])),
-        np.concatenate((head[tight], tail[stiff])),
-    )
+    rigid = strong_components(system.n, *both_ways(tail, head, tight, stiff))
     n = int(rigid.max()) + 1
     new = (rigid - rigid[0]) % n
     tail, head = new[tail], new[head]

@@ -79,6 +79,17 @@ def row_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound
     return Bound(relaxed.cost_of(found.cost), stretches, found.done)
 
 
+def lattice_bound(relaxed: Relaxed, limit: int, extra: int, budget: Budget) -> Bound | None:
+    """The stretches within the limit must generate an allowed value.
+
+    It is for the groups that are too large for the knapsack to exhaust. See needs.even_steps.
+    """
+    usable = np.flatnonzero((relaxed.most > 0) & (relaxed.price <= relaxed.spare(limit)))
+    hopeless = relaxed.target.restricted(relaxed.codes[usable]) is None
+    budget.spend(3000 + 5 * len(usable))
+    return Bound(limit + 1 if hopeless else relaxed.bound)
+
+
 def allowance(codes: Array, target: Target, extra: int) -> int:
     """Sums of scattered codes soon meet. Those of small codes do better as a row."""
     order, work = target.group.order, _WORK + _WORK_A_STEP * len(codes)

@@ -59,6 +59,17 @@ class System:
         pairs = zip(self.digits, self.target.factors(), strict=True)
         return [row_of(digit, allowed, self.cost, self.radius) for digit, allowed in pairs]
 
+    def round_up(self, bound: int) -> int:
+        """The next cost that a solution can have. The sweep's potentials with gamma=cost need it.
+
+        Where gamma is a multiple of the cost, only some costs have the right residue.
+        """
+        for row in self.rows:
+            if row.unit and row.allowed:
+                value = -((self.base - bound) // row.unit)
+                bound = self.base + row.unit * row.allowed.at_or_above(value)
+        return bound
+
     @cached_property
     def heft(self) -> int:
         return total(np.abs(self.cost)) + 1

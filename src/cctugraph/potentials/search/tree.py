@@ -12,14 +12,12 @@ from ...core.budget import Budget
 from ...search.best import Best
 from ...search.frontier import Frontier
 from ..differences import Moves
-from .attainable_costs import round_up
 from .bounds import Bound, Bounder
 from .branching import Split, splits
 from .contraction import contracted
 from .finders import offer_free_stretches
 from .gap_bound import gap_bound
-from .knapsack_bound import residue_bound, row_bound
-from .lattice_bound import lattice_bound
+from .knapsack_bound import lattice_bound, residue_bound, row_bound
 from .node import Node
 from .relaxation import Relaxed, relax
 from .wander import Wanderer
@@ -95,7 +93,7 @@ class Search:
             return []
         found = self._strongest(relaxed)
         if (bound := max(bound, found.cost)) <= best.limit:
-            bound = round_up(node.system, bound)
+            bound = node.system.round_up(bound)
         if bound <= best.limit:
             offer_free_stretches(relaxed, 0 if best.found else self.work, best, self.budget)
         if bound > best.limit:

@@ -10,7 +10,8 @@ from ..search.tableau import Tableau
 def free_twist(program: Program, tableau: Tableau, constant: Array) -> Array:
     """Project the constant lines away. The other nonbasic lines span the lattice of moves."""
     tableau.retire(constant)
-    twist = tableau.twist(program.on_lines(program.gamma), program.target.group)
+    group, gamma = program.target.group, program.on_lines(program.gamma)
+    twist = group.encode([tableau.on_nonbasic(row) for row in group.decode(gamma)])
     twist[constant[tableau.nonbasic]] = 0
     return twist
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.matrices import Matrix
 from ...core.numbers import Array
-from ...tu.classification import Block, classify
+from ...tu.classification import Block
 from ...tu.pieces import SERIES, Piece, pieces
 from ...tu.sums import Sum, as_sum, crossing_pivot
 from ...tu.tree import Decomposition, Recognised, grow
@@ -64,8 +64,6 @@ class Plan:
     @classmethod
     def of_piece(cls, matrix: Matrix, budget: Budget) -> "Plan":
         """One piece, with rows and columns in place of its links. These can make it a sum again."""
-        if (block := classify(matrix, budget)).kind is not None:
-            return cls(matrix, budget, block, None)
         tree = grow(matrix, budget)
         assert isinstance(tree, Decomposition)
         return cls.of(matrix, Recognised.of(tree), budget)

@@ -6,13 +6,14 @@ All bounds here are finite and small, since proximity has confined the problem t
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from ...core.budget import Budget
 from ...core.numbers import Array, Limits, compact, dot, from_ints, modulo, times
 from ...core.result import Outcome
-from ...groups.congruence import Target
+from ...groups.congruence import Residues, Target
 from ..blocks import solve_graph_block
 from ..problem import Program
 from ..search.tableau import Tableau
@@ -120,7 +121,8 @@ class _Step:
             if len(residues) > 1:  # by Cauchy-Davenport, more residues are then allowed
                 events["cauchy-davenport"] += 1
                 fixed = Linear(products(cell), products(cell), 0, (0, 0))
-                problem = replace(self.integrated(fixed), target=target.minus(*residues))
+                either = reduce(Residues.union, map(target.cyclic.minus, residues))
+                problem = replace(self.integrated(fixed), target=either)
                 if (found := find(self.split.outer, problem, self.budget)) is not None:
                     events["solved by cauchy-davenport"] += 1
                     return self.way_back(found), None

@@ -53,6 +53,24 @@ class Moves:
     def factors(self) -> tuple[Residues, ...]:
         return self.target.factors()
 
+    def rounded_box(self) -> Array | None:
+        """The lower and the upper bounds of the root, or None if a line has no allowed value.
+
+        Where a congruence has a single line, that line's bounds move in to values that it allows.
+        Without that, the family `multiples(100, 40)` takes a third longer, and at times stalls.
+        """
+        box = np.array((self.basis.lower, self.basis.upper), self.box_type)
+        for weights, allowed in zip(self.weights, self.factors, strict=True):
+            if len(lines := weights.nonzero()[0]) != 1:
+                continue
+            weight, (low, high) = int(weights[lines[0]]), box[:, lines[0]].tolist()
+            rise = allowed.minus(weight * low).first_multiple(weight)
+            fall = allowed.minus(weight * high).first_multiple(-weight)
+            if rise is None or fall is None or rise > high - low:
+                return None
+            box[:, lines[0]] = low + rise, high - fall
+        return box
+
     def digits(self, move: Array) -> list[int]:
         sums = (self.weights @ move).tolist()
         return [total % m for total, m in zip(sums, self.target.group.moduli, strict=True)]

@@ -11,7 +11,6 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.errors import require_memory
 from ...core.numbers import Array, compact, fit, magnitude, total
-from ...groups.group import Group
 from ...kernels.jit import Kernel, helper, kernel
 from ..problem import Program
 
@@ -77,10 +76,6 @@ class Tableau:
     def retire(self, lines: Array) -> None:
         """Make these lines nonbasic, but for those that the others determine (a projection)."""
         self._run(_retire, lines)
-
-    def twist(self, gamma: Array, group: Group) -> Array:
-        """How each nonbasic line moves gamma.x; `gamma` is on the lines."""
-        return group.encode([self.on_nonbasic(row) for row in group.decode(gamma)])
 
     def on_nonbasic(self, weights: Array) -> Array:
         """The same linear function of the lines, written on the nonbasic ones alone."""

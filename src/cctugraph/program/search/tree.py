@@ -17,7 +17,6 @@ from .node import Corner, Node, Relaxation
 from .pairing import Pairing
 from .quotient_bound import QuotientBound
 from .root_bound import RootBound
-from .rounding import rounded_box
 
 
 class Search:
@@ -41,7 +40,7 @@ class Search:
             Pairing(moves, budget).find,
         ]
         self._branching = Branching(moves)
-        box = rounded_box(moves)
+        box = moves.rounded_box()
         self._frontier = Frontier([] if box is None else [Node(0, box)])
 
     def beat(self, cost: int) -> None:

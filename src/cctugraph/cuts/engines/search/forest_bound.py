@@ -4,8 +4,6 @@ It is exact on trees and on cycles, where ties make the search slowest: see the 
 `unit_cycle` and `triangles`.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ....core.budget import Budget
@@ -13,6 +11,7 @@ from ....core.numbers import Array, sum_by
 from ....groups.arithmetic import add, negate
 from ....kernels.jit import kernel
 from ....network.digraph import spanning_forest
+from ....network.maxflow import darts_of
 from ....network.pseudoflow import Darts
 from ....search.best import Best
 from ..graph import SINK, SOURCE
@@ -29,13 +28,7 @@ def try_forest(node: Node, allowance: int, best: Best, budget: Budget) -> Report
     inner = np.flatnonzero(graph.tail > SINK)  # contraction leaves tail < head
     inner = inner[np.argsort(-(graph.along + graph.against)[inner], kind="stable")]
     kept = spanning_forest(graph.n, graph.tail, graph.head, inner)
-    tree = replace(
-        graph,
-        tail=graph.tail[kept],
-        head=graph.head[kept],
-        along=graph.along[kept],
-        against=graph.against[kept],
-    )
+    edges = graph.tail[kept], graph.head[kept], graph.along[kept], graph.against[kept]
     group = graph.target.group
     table = np.full((graph.n, 2, group.order), limit + 1, graph.along.dtype)
     for inside, end, capacity in ((0, SOURCE, graph.along), (1, SINK, graph.against)):
@@ -47,8 +40,8 @@ def try_forest(node: Node, allowance: int, best: Best, budget: Budget) -> Report
     table[SOURCE], table[SINK] = limit + 1, limit + 1
     table[SOURCE, 1, 0] = table[SINK, 0, 0] = 0
     side, moduli = np.zeros(graph.n, bool), np.array(group.moduli)
-    allowed = graph.target.mask()
-    cost = budget.run(_solve, tree.darts, table, moduli, allowed, limit, side, work=work)
+    darts, allowed = darts_of(graph.n, *edges)[0], graph.target.mask()
+    cost = budget.run(_solve, darts, table, moduli, allowed, limit, side, work=work)
     if cost <= limit:
         graph.offer(side, best)
     return Report(Verdict.DECIDED if cost > min(limit, best.limit) else Verdict.NOT_MINE, work)
