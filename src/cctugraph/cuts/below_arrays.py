@@ -70,7 +70,7 @@ class LightCuts:
         self._target, self._limit, self._budget = target, int(limit), budget
         group = target.group
         self._residues = group.reduce(from_ints([int(r) for r in residues]))
-        there, back = ((weights >= limit).all(axis=0) for weights in (along, against))
+        there, back = (np.flatnonzero((w >= limit).all(axis=0)) for w in (along, against))
         self.label = label = strong_components(len(gamma), *both_ways(tail, head, there, back))
         self._n = n = int(label.max(initial=-1)) + 1
         self._ends = source, sink = tuple(None if v is None else int(label[v]) for v in ends)
