@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cctugraph import InputError, InputWarning, TooLargeError, min_cost_circulation, min_cost_flow
-from cctugraph.trucks import parts, plans
+from cctugraph.trucks import parts, plans, solver
 
 import peers
 from families.trucks import FAMILIES
@@ -155,11 +155,23 @@ def test_independent_parts_add_up():
 
 
 def test_many_multiples_take_the_branch_and_cut_and_few_the_search():
-    for lanes, method in ((60, "rounding"), (8, "search")):
-        data = FAMILIES["echelons"](60).arguments()
+    for lanes, method in ((100, "rounding"), (8, "search")):
+        data = FAMILIES["echelons"](100).arguments()
         steps = [load if arc < lanes else 1 for arc, load in enumerate(data.pop("load"))]
         data |= {"cost": data["cost"] + data.pop("fare") // 20, "multiple_of": steps}
         assert min_cost_flow(**data).method == method
+
+
+def test_the_search_and_the_tree_take_turns(monkeypatch):
+    monkeypatch.setattr(solver, "_FIRST_TURN", 10**4)
+    monkeypatch.setattr(solver, "_FEW_LANES", 0)
+    methods = set()
+    for seed in range(40):
+        data = draw(seed, 6, 13, 14, unlimited=0.2 * (seed % 2))
+        ours, other = (min_cost_flow(**data, method=name) for name in ("auto", "search"))
+        assert (ours.status, ours.objective) == (other.status, other.objective), seed
+        methods.add(ours.method)
+    assert {"search", "rounding"} <= methods
 
 
 def test_a_stopped_run_holds_a_plan_and_a_bound(monkeypatch):

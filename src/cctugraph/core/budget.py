@@ -111,6 +111,19 @@ class Budget(Clock):
         """
         self._most_work = min(self._most_work, self.work + allowance)
 
+    @contextmanager
+    def allowing(self, allowance: float) -> Iterator[None]:
+        """End the block quietly after this much work."""
+        outer, own = self._most_work, self.work + allowance
+        self._most_work = min(outer, own)
+        try:
+            yield
+        except TooLargeError:
+            if self.work <= own:
+                raise
+        finally:
+            self._most_work = outer
+
     def paced(self, items: Iterable[T]) -> Iterator[T]:
         """The items, with a look at the clock now and then, for a long loop of small steps."""
         for count, item in enumerate(items):

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.budget import Budget
 from ..core.check import LinearModel, Trucks
 from ..core.linear_maps import Incidence
-from ..core.numbers import Array, Limits, compact, total
+from ..core.numbers import Array, Limits, compact, dot, total
 from ..core.result import Status
 from ..groups.congruence import Target
 from ..network.balance import outflow
@@ -57,6 +57,10 @@ class Network:
         """Whether a flow meets the congruences and the multiples."""
         whole = self.multiple_of is None or not (x % self.multiple_of).any()
         return whole and self.target.group.dot(self.gamma, x) in self.target
+
+    def price(self, x: Array) -> int:
+        fares = 0 if self.trucks is None else dot(self.trucks.fare, self.trucks.needed(x))
+        return dot(self.cost, x) + fares
 
     def within(self, x: Array) -> bool:
         lower, upper = self.lower, self.upper

@@ -1,9 +1,11 @@
 """Any flow problem. Many lanes go to the branch and cut, and the rest to the flow engines."""
 
-import copy
 import math
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -19,47 +21,63 @@ from .freight import Freight, common_multiple, rates
 
 METHODS = (*engines.METHODS, "rounding")
 
-# The search is quicker on few multiples; and on more lanes if most arcs are plain (the suite
-# `lanes`), or if they have several sizes.
-_FEW_LANES, _SPARSE_LANES, _SPARSE_ARCS = 12, 60, 1000
-_FEW_SIZES, _HEAD_START = 3, 5 * 10**6
+# The search is quicker on few multiples, and on more lanes if most arcs are plain (the suite
+# `lanes`). On other small problems either may stall, so the two take turns.
+_FEW_LANES, _SOME_LANES, _MANY_ARCS = 12, 60, 1000
+_FIRST_TURN, _GLANCE = 2 * 10**7, 5 * 10**6
 _MOST_FLOW, _MOST_COST = 2**31, 2**120  # for a linear program in doubles
+
+Engine = Callable[[Outcome, Budget], object]
 
 
 def solve_flow(network: Network, method: str, outcome: Outcome, budget: Budget) -> None:
     """As `solve_network`, with the fares."""
     has_fares = network.trucks is not None and network.trucks.fare.any()
+    search: Engine = partial(engines.solve_network, network, method)
     if not has_fares and network.multiple_of is None and method != "rounding":
-        engines.solve_network(network, method, outcome, budget)
+        search(outcome, budget)
         return
     zeros = np.zeros(len(network.tail), np.int64)
     load, fare = network.trucks or (zeros, zeros)
     load = compact(np.where(fare > 0, load, 1))
     step = zeros + 1 if network.multiple_of is None else network.multiple_of
-    lanes = int(((load > 1) | (step > 1)).sum())
-    few = lanes <= _FEW_LANES and not has_fares
-    few |= lanes <= _SPARSE_LANES and len(zeros) >= _SPARSE_ARCS
-    if method == "auto" and not has_fares and (sizes := len(np.unique(step[step > 1]))) > 1:
-        few |= lanes <= _SPARSE_LANES and sizes > _FEW_SIZES
-        if not few and _decided_early(network, outcome, budget):
-            return
-    if method == "rounding" or (method == "auto" and not few):
-        if _by_rounding(network, step, load, fare, method, outcome, budget):
-            return
+    rounding = partial(_by_rounding, network, step, load, fare, method)
     if has_fares:
-        _by_full_trucks(network, step, load, fare, method, outcome, budget)
-    else:
-        engines.solve_network(network, method, outcome, budget)
+        search = partial(_by_full_trucks, network, step, load, fare, method)
+    if method != "auto":
+        (rounding if method == "rounding" else search)(outcome, budget)
+        return
+    lanes, ties = int(((load > 1) | (step > 1)).sum()), network.target.missing > 0
+    turns: Iterable[tuple[Engine, float]] = [(rounding, math.inf)]
+    if (lanes <= _SOME_LANES and len(step) >= _MANY_ARCS) or (
+        not has_fares and (ties or lanes <= _FEW_LANES)
+    ):
+        turns = []
+    elif lanes <= _SOME_LANES and (ties or network.multiple_of is not None):
+        turns = ((each, _FIRST_TURN * 4**k) for k in count() for each in (search, rounding))
+    elif len(np.unique(step[step > 1])) > 1:  # the search sees at once where multiples clash
+        turns = [(search, _GLANCE), *turns]
+    with suppress(TooLargeError):  # for doubles
+        if any(_decides(*turn, network, outcome, budget) for turn in turns):
+            return
+    _decides(search, math.inf, network, outcome, budget)
 
 
-def _decided_early(network: Network, outcome: Outcome, budget: Budget) -> bool:
-    """The search sees at once where different multiples clash, which the rows may never do."""
-    brief, early = copy.copy(budget), Outcome("search")
-    brief.limit_work(_HEAD_START)
-    with suppress(TooLargeError):
-        engines.solve_network(network, "auto", early, brief)
-        vars(outcome).update(vars(early))
-    budget.spend(brief.work - budget.work)
+def _decides(
+    engine: Engine, allowance: float, network: Network, outcome: Outcome, budget: Budget
+) -> bool:
+    """Run an engine from its start for so much work, and keep the best of all runs."""
+    run = Outcome(outcome.method)
+    try:
+        with budget.allowing(allowance):
+            engine(run, budget)
+    finally:
+        if run.status == Status.LIMIT:
+            plans = [x for x in (run.x, outcome.x) if x is not None]
+            run.x = min(plans, key=network.price, default=None)
+            run.bound = max((b for b in (run.bound, outcome.bound) if b is not None), default=None)
+            run.ray = outcome.ray if run.ray is None else run.ray
+        vars(outcome).update(vars(run))
     return outcome.status != Status.LIMIT
 
 
@@ -71,8 +89,7 @@ def _by_rounding(
     method: str,
     outcome: Outcome,
     budget: Budget,
-) -> bool:
-    """False if the numbers are too large."""
+) -> None:
     from .parts import solve_freight  # with HiGHS and SciPy, which most flows can spare
 
     outcome.method = "rounding"
@@ -90,33 +107,29 @@ def _by_rounding(
     if status == Status.INFEASIBLE:
         outcome.certificate = Certificate("cut", x)
         outcome.conclude()
-        return True
+        return
     outcome.bound, outcome.start = -(-dot(rate, x) // scale), x
     if outcome.ray is None and not fare.any():
         outcome.certificate = Certificate("duals", potential, bound=outcome.bound)
     if (freight := _boxed(network, step, load, fare)) is None:
-        if method == "rounding":
-            raise TooLargeError(
-                f"the method 'rounding' takes flows that are known to stay under {_MOST_FLOW:,}, "
-                "and these may not; give capacities, or use method='search'"
-            )
-        outcome.ray = outcome.certificate = None
-        return False
+        raise TooLargeError(
+            f"the method 'rounding' takes flows that are known to stay under {_MOST_FLOW:,}, "
+            "and these may not; give capacities, or use method='search'"
+        )
     if network.target.missing:  # the linear program does not see the congruences
         plain = Outcome("")
-        cost = rate if network.multiple_of is None else 0 * step
-        engines.solve_network(replace(network, cost=cost), "auto", plain, budget)
-        if plain.x is None:
+        with budget.allowing(math.inf if network.multiple_of is None else 5 * _FIRST_TURN):
+            engines.solve_network(replace(network, cost=rate), "auto", plain, budget)
+        if plain.status == Status.INFEASIBLE:
             outcome.certificate = plain.certificate
             outcome.conclude()
-            return True
-        x = compact(plain.x)
+            return
+        x = x if plain.x is None else compact(plain.x)
     if network.accepts(x) and ((freight.lower <= x) & (x <= freight.upper)).all():
         outcome.x = x
     if outcome.x is None or (outcome.ray is None and freight.price(outcome.x) > outcome.bound):
         solve_freight(freight, method == "auto", outcome, budget)
     outcome.conclude()
-    return True
 
 
 def _may_fall(network: Network) -> bool:

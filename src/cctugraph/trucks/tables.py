@@ -157,7 +157,7 @@ class _Tables:
 
     def fill(self, link: _Link) -> None:
         self._budget.check()
-        width = link.high - link.low + 1
+        self._budget.spend(1000 + (width := link.high - link.low + 1))
         if link.parts and not link.is_parallel:
             link.sums = [(link.low, self.of(*link.parts[0]) + self.of(*link.parts[1]))]
         for k, (part, way) in enumerate(link.parts if link.is_parallel else ()):
