@@ -19,13 +19,16 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain
 from math import gcd, lcm
 from typing import Any
 
 MOST_BYTES = 2**27  # of the JSON text
 MOST_STATES = 2**21  # that a table or a scan holds at once
+MOST_HELD = 2**23  # terms and former values that the open assumptions and the new lines keep
+MOST_BITS = 2**12  # of a derived bound, a new line's coefficient, or a table's group
 MOST_WORK = 5 * 10**8  # terms added and states visited in all; each 256 bits count once more
-INF = float("inf")
+INF, HUGE = float("inf"), 2**MOST_BITS
 
 Terms = dict[int, int]  # the coefficient of each line
 Bound = Any  # an integer, INF or -INF
@@ -38,6 +41,11 @@ class Refused(Exception):
 def require(condition: object, reason: str) -> None:
     if not condition:
         raise Refused(reason)
+
+
+def require_short(one: Bound, other: Bound) -> None:
+    if HUGE <= abs(one) < INF or HUGE <= abs(other) < INF:
+        raise Refused(f"a number has over {MOST_BITS:,} bits")
 
 
 def integers(values: Any, name: str, size: int | None = None) -> list[int]:
@@ -119,10 +127,17 @@ class Lines:
             self.high += bounds(upper, INF, len(cost))
         self.own, self.variables, self.work, self.most_work = len(own[0]), len(costs), 0, MOST_WORK
         self.terms: list[Terms] = [{}] * len(costs)
-        self.terms += [self.read(lines, values, len(costs)) for lines, values, _, _ in rows]
+        self.terms += [dict(zip(lines, values, strict=True)) for lines, values, _, _ in rows]
+        listed = self.listed([*chain.from_iterable(row[0] for row in rows)], len(costs))
+        factors = integers([*chain.from_iterable(row[1] for row in rows)], "rows")
+        require({type(part) for row in rows for part in row[:2]} <= {list}, "rows must hold lists")
+        require(len(listed) == sum(map(len, self.terms)), "a line is listed twice")
+        if 0 in factors:
+            self.terms = [{j: a for j, a in terms.items() if a} for terms in self.terms]
         self.low += bounds([row[2] for row in rows], -INF, len(rows))
         self.high += bounds([row[3] for row in rows], INF, len(rows))
         self.congruence: dict[int, Congruence] = {}
+        self.held = 0
         for lines, values, modulus, ends in congruences:
             self.congruence[len(self.terms)] = Congruence(modulus, ends)
             self.append(self.read(lines, values, len(costs)), -INF)
@@ -150,6 +165,8 @@ class Lines:
         return lines
 
     def append(self, terms: Terms, low: Bound) -> int:
+        require_short(low, max(map(abs, terms.values()), default=0))
+        self.held += len(terms)
         self.terms.append(terms)
         self.low.append(low)
         self.high.append(INF)
@@ -182,6 +199,13 @@ class Lines:
                 self.spend(0)
         return total
 
+    def each_combined(self, sums: Any) -> list[Terms]:
+        totals, size = [], 0
+        for lines, multipliers in sums:
+            totals.append(self.combined(lines, multipliers))
+            self.spend(1, size := size + len(totals[-1]))
+        return totals
+
     def enter(self, line: int, sign: int) -> None:
         """Count a line's least term in `spare` (`sign` 1), or take it out again (-1)."""
         if weight := self.ledger.get(line):
@@ -195,6 +219,7 @@ class Lines:
         """New bounds move inwards to values that the line's congruence allows."""
         if self.closed:
             return
+        require_short(low, high)
         low, high = max(low, self.low[line]), min(high, self.high[line])
         if allowed := self.congruence.get(line):
             low, high = allowed.up(low), allowed.down(high)
@@ -212,7 +237,7 @@ class Lines:
         self.listed([line])
         require(integers([sign, value], "an assumption")[0] in (1, -1), "a sign must be 1 or -1")
         opposite = (line, -INF, value - 1) if sign > 0 else (line, value + 1, INF)
-        known = self.ledger, self.spare, self.endless, self.closed
+        known = self.ledger, self.spare, self.endless, self.closed, self.held
         self.frames.append((opposite, len(self.trail), len(self.terms), known))
         self.tighten(line, *((value, INF) if sign > 0 else (-INF, value)))
 
@@ -229,7 +254,7 @@ class Lines:
             if container is not self.low and container is not self.high and not value:
                 del container[key]
         del self.terms[count:], self.low[count:], self.high[count:]
-        self.ledger, self.spare, self.endless, self.closed = known
+        self.ledger, self.spare, self.endless, self.closed, self.held = known
         return opposite
 
     def define(self, lines: Any, coefficients: Any) -> None:
@@ -238,6 +263,8 @@ class Lines:
 
     def restart(self, lines: Any, multipliers: Any) -> None:
         """A sum of equations becomes the ledger."""
+        if self.frames and self.ledger is self.frames[-1][-1][0]:  # the assumption keeps this one
+            self.held += len(self.ledger)
         self.ledger = {line: w for line, w in self.combined(lines, multipliers).items() if w}
         self.spare = self.endless = 0
         for line in self.ledger:
@@ -280,9 +307,9 @@ class Lines:
         """
         require(type(modulus) is int and modulus > 1, "a modulus must be 2 or more")
         above, ends, found = set(self.listed(from_above)), {}, []
-        for lines, multipliers in sums:
+        for total in self.each_combined(sums):
             factors, residue = {}, 0
-            for line, a in self.combined(lines, multipliers).items():
+            for line, a in total.items():
                 if a % modulus:
                     ends[line] = end = self.high[line] if line in above else self.low[line]
                     require(type(end) is int, f"line {line} lacks the bound to measure from")
@@ -313,16 +340,20 @@ class Lines:
         """
         require(not self.endless, "the ledger leans on an absent bound")
         require(min(integers(moduli, "moduli", len(sums)), default=0) > 0, "a modulus is missing")
-        totals, spare = [self.combined(*each) for each in sums], self.spare
+        require(sum(m.bit_length() for m in moduli) <= MOST_BITS, "the group is too large")
+        totals, spare, count = self.each_combined(sums), self.spare, 0
         times, plus = arithmetic(moduli)
         order, zero, lots, choices = lcm(*moduli), times([0] * len(sums), 0), [], []
-        size = len(moduli) * (1 + order.bit_length() // 256)
+        constant, size = zero, len(moduli) * (1 + order.bit_length() // 256)
         for line in set().union(*totals):
             factors = [total.get(line, 0) for total in totals]
             self.spend(size)
             if times(factors, 1) == zero:
                 continue
             low, high, weight = self.low[line], self.high[line], self.ledger.get(line, 0)
+            if low == high:
+                constant = plus(constant, times(factors, low))
+                continue
             way = -1 if weight < 0 or (low == -INF and high < INF) else 1
             end = high if way < 0 else 0 if low == -INF else low
             reach: Bound = high - low if type(low) is type(high) is int else INF
@@ -332,18 +363,18 @@ class Lines:
                 reach, allowed.modulus - 1
             ):
                 starts.append((times(factors, value), abs(weight) * far))
-                self.spend(size, len(starts))
+                self.spend(size, size * (count := count + 1))
                 value += way
             choices.append(starts)
             left, lot = min(order * allowed.modulus - 1, reach) // allowed.modulus, 1
             while lot := min(lot, left):
                 far = lot * allowed.modulus
                 lots.append((abs(weight) * far, times(factors, way * far)))
-                self.spend(size, len(lots))
+                self.spend(size, size * len(lots))
                 left, lot = left - lot, 2 * lot
-        first = {zero: 0}
+        first = {constant: 0}
         for starts in sorted(choices, key=len):
-            self.spend(size * len(first) * len(starts), len(first))
+            self.spend(size * max(len(first), 1) * len(starts), len(first))
             before, first = first, {}
             for step, price in starts:
                 lower(first, [(plus(r, step), c + price) for r, c in before.items()], spare)
@@ -375,7 +406,11 @@ class Lines:
         states = {0: 0}
         for block in blocks:
             actions, mask = scan.plan(block)
-            size, moves = 1 + scan.bits // 256, {}  # a block reads only the fields in `mask`
+            size, count, moves = (
+                1 + scan.bits // 256,
+                0,
+                {},
+            )  # a block reads only the fields in `mask`
             for key in {state & mask for state in states}:
                 reached = {key: 0}
                 for action in actions:
@@ -383,7 +418,7 @@ class Lines:
                     lower(after, action(reached), self.spare)
                     self.spend(4 * size * (1 + len(reached)), len(reached := after))
                 moves[key] = [(state - key, price) for state, price in reached.items()]
-                self.spend(0, len(moves))
+                self.spend(0, count := count + 1 + len(reached))
             before, states, spare = states, {}, self.spare
             self.spend(size * len(before) * max([1, *map(len, moves.values())]))
             for state, paid in before.items():
@@ -479,7 +514,7 @@ class Scan:
             stride += a << self.field(line)
 
         def action(states: Terms) -> Iterator[tuple[int, int]]:
-            work = len(states) * (high - low + 1)
+            work = max(len(states), 1) * (high - low + 1)
             self.known.spend(work * (1 + self.bits // 256), work)
             for k in range(high - low + 1):
                 step, price = first + k * stride, self.payment(variable, low + k)
@@ -515,6 +550,7 @@ def apply(known: Lines, step: Any) -> None:
     require(type(step) is list and step and step[0] in RULES, "there is no such rule")
     if not known.closed or step[0] in ("assume", "close"):
         getattr(known, step[0])(*step[1:])
+        require(known.held + len(known.trail) <= MOST_HELD, f"it keeps over {MOST_HELD:,} numbers")
 
 
 def check(document: Any) -> str:

@@ -21,8 +21,7 @@ from .outputs import check_outputs, deliver, draw, kind_of
 from .progress import working
 from .terminal import Exit
 
-Results = dict[Any, Result]  # by residue; a lone result stands under None
-_MANY_EVENTS = 150
+Results = dict[Any, Result]
 
 
 def run(args: Namespace) -> Exit:
@@ -37,8 +36,6 @@ def run(args: Namespace) -> Exit:
     task = load_task(source, options, start)
     pass_on_notes(source)
     pass_on_notes(start or source)
-    if is_timetable and args.time_limit is None and len(task.names) > _MANY_EVENTS:
-        terminal.note("a proof may never end at this size; Ctrl-C keeps the best timetable")
 
     results, status = _solve(task, options, args)
     pass_on_notes(source)

@@ -1,5 +1,6 @@
 """From a result to its proof."""
 
+import gc
 import math
 import time
 from dataclasses import replace
@@ -30,6 +31,8 @@ def with_proof(
     taken, limit = time.monotonic() - solving.started, solving.deadline - solving.started
     seconds = max(solving.remaining, _EXTRA * limit, _LEAST)
     prover = _Prover(model, result, sense, offset, solving)
+    collects = gc.isenabled()
+    gc.disable()  # millions of small lists and no cycles: collecting would double the time
     try:
         proof = prover.prove(_USUAL + _SOLVES * taken if limit == math.inf else seconds)
     except KeyboardInterrupt:
@@ -38,6 +41,9 @@ def with_proof(
         raise RuntimeError(
             f"bug in cctugraph: the prover refutes the answer {result!r}: {error}"
         ) from error
+    finally:
+        if collects:
+            gc.enable()
     if proof is None:
         warn(f"the result has no proof, because {prover.obstacle}")
     return replace(result, proof=proof)

@@ -28,8 +28,8 @@ class Draft(checker.Lines):
     def do(self, rule: str, *arguments: Any) -> None:
         if not self.closed or rule in ("assume", "close"):
             before = self.work
-            getattr(self, rule)(*arguments)
-            self.steps.append([rule, *arguments])
+            checker.apply(self, step := [rule, *arguments])
+            self.steps.append(step)
             self.budget.spend(UNIT * (self.work - before))
 
     def attempt(self, allowance: float, rule: str, *arguments: Any) -> bool:

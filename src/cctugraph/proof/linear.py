@@ -201,6 +201,13 @@ class Linear:
         values, self.scale = whole(duals) or (np.rint(duals * _FINE), _FINE)
         lines, multipliers = self.sum(-values)
         self.draft.do("restart", [self.objective, *lines], [costs * self.scale, *multipliers])
+        if (draft := self.draft).endless and not draft.closed:
+            # Rounding has left weights that lean on absent bounds. A row's own equation lifts one.
+            ends = ((j, draft.ledger.get(j, 0)) for j in self.equations)
+            wrong = {
+                j: w for j, w in ends if w and (draft.low[j] if w > 0 else -draft.high[j]) == -INF
+            }
+            draft.do("add", list(wrong), list(wrong.values()))
 
     def sum(self, multipliers: Array) -> tuple[list[int], list[int]]:
         """A sum of equations, as the checker takes it."""

@@ -38,6 +38,7 @@ def _deepest(
     for offer in offers:
         draft.round(*offer)
         terms, side, _ = draft.terms.pop(), draft.low.pop(), draft.high.pop()
+        draft.held -= len(terms)
         short = side - sum(
             a * (values[j] if j in values else draft.low[j]) for j, a in terms.items()
         )
@@ -119,13 +120,12 @@ class CutSets:
         if not np.isfinite(base).all():
             return []
         size[size < 1e-7] = 0
+        size[(size == 0) & (x > low + 1e-7)] = 1e-5  # so that sets grow along full lanes too
         gamma = sign * (supply.astype(np.int64) - outflow(n, tail, head, base.astype(np.int64)))
         arc, along = self._dart % len(x), np.where(self._dart < len(x), 1, -1)
         is_up = along * way[arc] * sign > 0
         terms = Terms(self._start, self._to, self._twin, size[arc], is_up, gamma % modulus)
-        seeds = self._rng.permutation(np.flatnonzero((size[arc] > 0) & (size[arc] < modulus)))[
-            : 10 + n
-        ]
+        seeds = self._rng.permutation(np.flatnonzero(size[arc] < modulus))[: 10 + 2 * n]
         noise, entries = (
             self._rng.random(997) * modulus / 2,
             np.empty((3, 20 * len(arc) + 1000), np.int64),

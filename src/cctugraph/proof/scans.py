@@ -11,7 +11,9 @@ from .linear import essential
 _WIDEST = 10**4  # values of one variable
 
 
-def plan_scan(draft: Draft, equations: list[int], everywhere: list[int]) -> list[list[int]] | None:
+def plan_scan(
+    draft: Draft, equations: list[int], everywhere: list[int], broadest: float
+) -> list[list[int]] | None:
     """The blocks; None if a scan has no chance.
 
     Congruences and the lines in `everywhere` have terms all over, and do not count for the order.
@@ -36,6 +38,8 @@ def plan_scan(draft: Draft, equations: list[int], everywhere: list[int]) -> list
         for j in variables:
             uses.setdefault(j, []).append(line)
     order = min(sorted(uses), _greedy(shared, uses), key=lambda o: _breadth(o, shared, uses))
+    if _breadth(order, shared, uses) > broadest**4 * max(len(order), 1):
+        return None
     left = {line: len(variables) for line, variables in shared.items()}
 
     def tests(line: int) -> list[int]:

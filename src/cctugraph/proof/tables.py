@@ -1,5 +1,7 @@
 """Gomory's group relaxation: a knapsack on rows of the tableau. If it has no solution, a table."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from .linear import Linear
 
 _ALLOWANCE = 2 * 10**6  # of the knapsack. The checker needs up to `_SLOWER` times as much.
 _SLOWER = 100
+_QUICK = 10**5  # a knapsack of less work is not worth avoiding
 _MOST_LISTED = 1000  # allowed values of a fractional line
 
 
@@ -26,6 +29,7 @@ class Mending(NamedTuple):
     columns: list[int]
     moves: list[int]
     prices: list[float]
+    table: Callable[[], bool] | None = None  # closes the draft, but at some length
 
 
 def mend(linear: Linear, columns: list[int], effort: int) -> Mending:
@@ -65,7 +69,10 @@ def mend(linear: Linear, columns: list[int], effort: int) -> Mending:
     listed = Steps(wanted.group.encode(codes), price, most)
     packing = pack(listed, wanted, draft.spare, effort * _ALLOWANCE, draft.budget)
     if packing.done and packing.amounts is None:
-        draft.attempt(_SLOWER * (draft.budget.work - before + _ALLOWANCE), "table", moduli, sums)
+        work = draft.budget.work - before
+        table = partial(draft.attempt, _SLOWER * (work + _ALLOWANCE), "table", moduli, sums)
+        if work > _QUICK or table():
+            return Mending(packing.cost / linear.scale, [], [], [], table)
     if packing.amounts is None:  # then halve the step that has the most room for the spare cost
         amounts = np.minimum(
             most, np.where(price > 0, draft.spare // np.maximum(price, 1).astype(object), most)

@@ -19,7 +19,11 @@ _WHOLE = 1e-6  # a value this near an integer counts as one
 _TRIALS, _TRIAL_PIVOTS = 4, 60  # assumptions tried at one node, and the pivots of each
 _SMALL = 60  # columns, under which a smaller linear program is no quicker
 _FIRST_TURN, _GROWTH = 10**7, 4
+_PLANNING = 50_000  # work for each line, before which no scan is planned
+_BROADEST = 100  # equations open at once in a scan, unless it goes first
 _ROUNDS, _TAIL, _TAIL_GAIN = 100, 4, 0.03  # rounding ends when a tail closes so little of the gap
+_SLOPE = 0.8  # split between allowed values if that gains this share of the knapsack's bound
+_COARSE = 12  # or if the modulus is so many times the largest weight
 _MOST_ROWS = 12  # of one table
 
 Assumption = tuple[int, int, int]  # a line, a sign and a value
@@ -58,10 +62,12 @@ def refute(draft: Draft, opening: Opening) -> None:
             if not next(nodes, False):
                 draft.steps, draft.work, draft.closed = search.draft.steps, search.draft.work, True
                 return
-        if not is_planned:
-            blocks, is_planned = plan_scan(root, opening.equations, opening.everywhere), True
         allowance *= _GROWTH
-        share = _GROWTH if opening.scans_first else 1 / _GROWTH
+        if not is_planned and (opening.scans_first or allowance > _PLANNING * len(root.terms)):
+            broadest = INF if opening.scans_first else _BROADEST
+            blocks = plan_scan(root, opening.equations, opening.everywhere, broadest)
+            is_planned = True
+        share = 2 * _GROWTH if opening.scans_first else 1 / _GROWTH**2
         if blocks is not None and root.attempt(share * allowance, "scan", blocks):
             draft.steps, draft.work, draft.closed = root.steps, root.work, True
             return
@@ -72,6 +78,11 @@ class _Search:
         self.draft, self._opening = draft, opening
         self._rank = np.append(np.ones(len(draft.terms), np.int64), 0)  # the last: later lines
         self._rank[opening.counts] = 2
+        self._coarse = {
+            line
+            for line, allowed in draft.congruence.items()
+            if allowed.modulus >= _COARSE * max(map(abs, draft.terms[line].values()), default=0)
+        }
         self._pseudo = PseudoCosts(len(self._rank), floor=1e-3)
 
     def nodes(self) -> Iterator[bool]:
@@ -150,7 +161,16 @@ class _Search:
                 return None
         linear.update()
         assumption, gain = self._split(linear, wrong, below[wrong], above[wrong])
-        if mending is None or len(fractional) or not mending.columns or gain > mending.cost:
+        if mending is None or gain > draft.spare / linear.scale:
+            return assumption
+        if mending.table is not None and mending.table():
+            return None
+        if (
+            len(fractional)
+            or not mending.columns
+            or gain > _SLOPE * mending.cost
+            or assumption[0] in self._coarse
+        ):
             return assumption
         return self._probe(linear, mending)
 
