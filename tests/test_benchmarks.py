@@ -3,8 +3,8 @@
 from importlib import import_module
 
 import pytest
-import run
 
+import run
 from race import Case, Entry, Field, Record, race, report
 
 PEERS = "scip", "highs", "cpsat"

@@ -112,5 +112,6 @@ def read_times(source: Source, names: Sequence[Any], decimal: str | None) -> lis
     if missing := [name for i, name in enumerate(names) if i not in cells]:
         raise source.error(source.last_line, f"event {missing[0]} has no time")
     source.note_if_cut_off(rows[-1][0] if rows else 0)
-    lines, texts = ([cells[i][k] for i in range(len(names))] for k in (0, 1))
-    return Column(source, "time", [row[1] for row in texts], lines, decimal or ".").read(whole=True)
+    ordered = [cells[i] for i in range(len(names))]
+    lines, texts = [line for line, _ in ordered], [row[1] for _, row in ordered]
+    return Column(source, "time", texts, lines, decimal or ".").read(whole=True)

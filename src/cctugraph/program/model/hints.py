@@ -35,7 +35,7 @@ class WholeModel:
         )
         matrix = program.matrix._replace(value=program.matrix.value.astype(float)).sparse().tocsc()
         self._highs, rows = highspy.Highs(), self._rows
-        model = {
+        model: dict[str, Any] = {
             "cost": program.cost / max(1, magnitude(program.cost) >> 20),
             "lower": self._lower[rows:],
             "upper": self._upper[rows:],

@@ -107,7 +107,7 @@ def sum_of_goods(program: Program) -> Sum | None:
     places = Matrix.summed(rows.rows, n, rows.row, owner[rows.column], rows.value)
     kept, members = rows.only(owner[rows.column] == rows.column), np.bincount(owner, minlength=n)
     expected = kept._replace(value=kept.value * members[kept.column])
-    if not all(map(np.array_equal, places, expected)):
+    if not all(map(np.array_equal, places[2:], expected[2:])):
         return None
     if (np.abs(rows.value[members[owner[rows.column]] > 1]) > 1).any():
         return None

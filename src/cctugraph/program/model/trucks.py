@@ -170,8 +170,8 @@ def _without_counts(form: Form, pairs_only: bool) -> tuple[Form, Counts]:
         steps=(*form.steps, back),
         findings=(*form.findings, *(Finding(*each, _TRUCKS) for each in found)),
     )
-    by_column = (with_values(np.zeros(n, np.int64), arc, values) for values in (load, fare, y))
-    return form, Counts(*by_column, with_limits(Limits.absent(n), arc, most))
+    load, fare, y = (with_values(np.zeros(n, np.int64), arc, values) for values in (load, fare, y))
+    return form, Counts(load, fare, y, with_limits(Limits.absent(n), arc, most))
 
 
 def _as_network(form: Form, units: Form, counts: Counts, budget: Budget) -> TruckReading | None:
@@ -193,13 +193,14 @@ def _as_network(form: Form, units: Form, counts: Counts, budget: Budget) -> Truc
     supply = -outflow(matrix.rows + 1, tail[fixed], head[fixed], lower.values[fixed])
     lines = np.flatnonzero(~fixed)
     turned = (is_row & ~lower.finite)[lines]  # the solver prefers arcs with a lower bound
-    low, high, tail, head = lower.take(lines), upper.take(lines), tail[lines], head[lines]
+    low, high, ends = lower.take(lines), upper.take(lines), np.stack((tail, head))[:, lines]
+    tail, head = np.where(turned, ends[::-1], ends)
     load = times(counts.load, units.multiple_of // form.multiple_of)
     fare = times(counts.fare, units.cost.scale // form.cost.scale)
     steps = program.multiple_of
     network = Network(
-        np.where(turned, head, tail),
-        np.where(turned, tail, head),
+        tail,
+        head,
         Limits(
             np.where(turned, -high.values, low.values), np.where(turned, high.finite, low.finite)
         ),
