@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.numbers import Array, dot, magnitude
+from ..kernels.background import apart
 from .model import NEVER, Box, Model, Proof
 from .rows import NO_ROWS, Rows
 
@@ -146,10 +147,6 @@ class LinearProgram:
         for sides in zip(rows.tolist(), low, high, strict=True):
             self._highs.changeRowBounds(*sides)
 
-    def close(self) -> None:
-        """Or HiGHS would refuse the caller's next model, if that sets a number of threads."""
-        self._highs.resetGlobalScheduler(True)
-
     def _move_to(self, box: Box) -> None:
         n = self._model.columns
         changed = (box.lower != self._box.lower) | (box.upper != self._box.upper)
@@ -181,14 +178,14 @@ class LinearProgram:
         pivots = min(pivots, 100 * size)  # beyond this it is cycling
         while True:
             self._budget.check()
-            highs.run()
+            apart(highs.run)
             done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
             self._budget.spend(40_000 + 10 * size + done * pivot_work)
             pivots -= step
             if (status := highs.getModelStatus()) != known.kIterationLimit or pivots <= 0:
                 break
         if status == known.kInfeasible:
-            _, found, ray = highs.getDualRay()
+            _, found, ray = apart(highs.getDualRay)
             if found and self.prove(ray, 0 * model.cost, 0).least > 0:
                 return Relaxed(Proof(NEVER, 1, 0 * self._box.lower), math.inf, None), status
         solution = highs.getSolution()

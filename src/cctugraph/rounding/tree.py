@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Generator, Iterator
-from contextlib import closing
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -87,10 +86,6 @@ class Tree:
         self.nodes = 0
 
     def steps(self) -> Iterator[None]:
-        with closing(self.program):
-            yield from self._search()
-
-    def _search(self) -> Iterator[None]:
         best, limit = self._best, None
         box, proof = yield from self._cut_root()
         frontier = Frontier([self._node(best.bound, self.box)])

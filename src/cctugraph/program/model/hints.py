@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ...core.budget import Budget
 from ...core.numbers import Array, Limits, magnitude
+from ...kernels.background import apart
 from ...trucks.cutsets import CutSets
 from ...trucks.freight import Freight
 from ..highs.worker import load
@@ -55,7 +56,7 @@ class WholeModel:
     def _optimum(self) -> Array | None:
         while True:
             self._budget.check()
-            self._highs.run()
+            apart(self._highs.run)
             if (status := self._highs.getModelStatus().name) != "kIterationLimit":
                 return (
                     np.array(self._highs.getSolution().col_value) if status == "kOptimal" else None
