@@ -136,3 +136,17 @@ def test_each_command_writes_a_proof_in_the_terms_of_its_file(
     _, out, _ = run(command, file, *options, "--json", "--proof", proof := tmp_path / "p.json.gz")
     status, verdict, _ = run("verify", file, proof)
     assert status == 0 and f"its objective {json.loads(out)['objective']} is the" in verdict
+
+
+def test_the_other_solvers_prove_too():
+    path, ring = igraph.Graph([(0, 1), (1, 2)], directed=True), igraph.Graph.Ring(6)
+    loop = igraph.Graph([(0, 1), (1, 0)], directed=True)
+    given = {"bound": 3, "cost": [1, 2], "gamma": [1, 0, 2], "modulus": 3, "residue": 2}
+    for result in (
+        cctugraph.min_tree_cuts(path, [(0, 2)], **given, prove=True),
+        cctugraph.exact_matching(ring, length=range(6), target=7, prove=True),
+        cctugraph.exact_length_circulation(loop, length=2, target=6, capacity=5, prove=True),
+        cctugraph.solve_modular([[-1, -1], [-1, 1]], [-1, 0], c=[1, 0], prove=True),
+        cctugraph.solve_file(EXAMPLES / "shifts.lp", prove=True),
+    ):
+        assert result.proof.check() and result.proof.claim["status"] == result.status
