@@ -69,8 +69,9 @@ def _timed(function, *arguments, **options):
 
 def measure(solve):
     """None if the case does not count; else the times and the proof's size, or () without one."""
-    with mock.patch.object(api, "with_proof", lambda result, model, _: (result, model)):
-        (result, model), solving = _timed(solve, time_limit=2, rng=0, prove=True)
+    with mock.patch.object(api, "with_proof", side_effect=lambda result, *_: result) as hook:
+        result, solving = _timed(solve, time_limit=2, rng=0, prove=True)
+    model = hook.call_args.args[1]
     if result.status == "limit":
         return None
     allowed = Budget(20 * solving + 5)

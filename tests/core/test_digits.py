@@ -122,7 +122,7 @@ def test_a_stopped_run_brackets_the_optimum(kind, monkeypatch):
 
 
 @pytest.mark.parametrize("longest", [digits._LONGEST, (2**61, 2**42, 2**34)])
-@pytest.mark.parametrize("family", ["flow_random", "schedule"])
+@pytest.mark.parametrize("family", ["flow_random", "schedule", "clusters"])
 def test_no_kernel_leaves_int64(family, longest, monkeypatch):
     instance = families.FAMILIES[family](120)
     name = "capacity" if family == "clusters" else "cost"

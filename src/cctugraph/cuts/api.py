@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from ..core import numbers
 from ..core.budget import Budget, Progress
 from ..core.check import package
+from ..core.digits import solve_subset
 from ..core.errors import InputError
 from ..core.graphs import CAPACITY, Data, Graph, GraphView
 from ..core.numbers import Array, Limits
@@ -58,9 +60,19 @@ def solve_read_cut(
     problem: CutProblem, method: str, budget: Budget, names: Sequence[Any], prove: bool = False
 ) -> Result:
     require_engine(method, problem.target)
-    outcome = Outcome(method)
-    with budget.guard():
-        solve_cut(problem, method, outcome, budget)
+    values, finite = problem.capacity
+
+    def solve(capacity: Array) -> Outcome:
+        outcome = Outcome(method)
+        with budget.guard():
+            solve_cut(replace(problem, capacity=Limits(capacity, finite)), method, outcome, budget)
+        return outcome
+
+    def cut(x: Array) -> Array:
+        across = x[problem.tail] - x[problem.head]
+        return across > 0 if problem.directed else across != 0
+
+    outcome = solve_subset(values, problem.scale, cut, solve)
     return package(problem, outcome, budget, names, chain=True, prove=prove)
 
 

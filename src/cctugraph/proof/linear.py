@@ -13,6 +13,7 @@ import numpy as np
 
 from ..checker import INF
 from ..core.numbers import Array
+from ..kernels.background import apart
 from .draft import Draft
 
 _LARGEST_COST = 2**16  # HiGHS gets the costs scaled down to this
@@ -164,7 +165,7 @@ class Linear:
         self.highs.setOptionValue("simplex_iteration_limit", int(min(step, pivots)))
         while True:
             budget.check()
-            self.highs.run()
+            apart(self.highs.run)
             done = max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
             budget.spend(20_000 + 10 * size + done * (500 + size // 4))
             status, pivots = self.highs.getModelStatus(), pivots - step
@@ -188,7 +189,7 @@ class Linear:
                 self.value = self.highs.getObjectiveValue() * self._shrink
                 self._enter(self.duals * self._shrink, 1)
                 return True
-            if status == _STATUS.kInfeasible and (ray := self.highs.getDualRay())[1]:
+            if status == _STATUS.kInfeasible and (ray := apart(self.highs.getDualRay))[1]:
                 self._enter(ray[2] / np.abs(ray[2]).max(), 0)
                 if self.draft.closed:
                     break
