@@ -164,3 +164,19 @@ def test_the_limits_hold(monkeypatch):
     for rule in ("table", "scan"):
         with pytest.raises(checker.Refused, match="states at once"):
             checker.check(next(p for p in PROOFS if any(step[0] == rule for step in p["steps"])))
+
+
+@pytest.mark.parametrize(
+    ("upper", "steps", "reason"),
+    [
+        ([1, 10**18], [["scan", [[0, 2, 1]]]], "states at once"),
+        ([1, None], [["define", [1], [10**4000]]], "bits"),
+    ],
+)
+def test_a_short_file_cannot_ask_for_endless_work(upper, steps, reason):
+    problem = {"cost": [0, 0], "lower": [0, 0], "upper": upper, "rows": [[[0], [2], 1, 1]]}
+    problem |= {"auxiliary": {"cost": [], "lower": [], "upper": []}, "congruences": []}
+    problem |= {"scale": 1, "offset": 0, "maximize": False}
+    proof = {"format": "cctugraph-proof", "version": 1, "claim": {"status": "infeasible"}}
+    with pytest.raises(checker.Refused, match=reason):
+        checker.check(proof | {"problem": problem, "steps": steps})

@@ -140,7 +140,7 @@ class _Rewriter(ast.NodeTransformer):
         code = function.__code__
         cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
         self._outer = vars(builtins) | function.__globals__ | {n: c.cell_contents for n, c in cells}
-        for name in (*code.co_varnames, *code.co_cellvars):
+        for name in (*code.co_varnames, *code.co_cellvars, "_"):  # a prompt sets the builtin `_`
             self._outer.pop(name, None)
         self.space = dict(self._outer)
 

@@ -48,7 +48,7 @@ def periodic_timetable(
     >>> import cctugraph, igraph
     >>> g = igraph.Graph([(0, 1), (1, 0)], directed=True)  # out and back, every 60 minutes
     >>> cctugraph.periodic_timetable(g, period=60, lower=[25, 28], upper=[30, 35], cost=[1, 2])
-    Result(status='optimal', objective=9, x=[0, 30], method='search')
+    Result(status='optimal', objective=9, x=[ 0, 30], method='search')
     """
     budget = Budget(time_limit, rng, executor, progress)
     view = GraphView(graph)

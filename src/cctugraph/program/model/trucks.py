@@ -170,8 +170,10 @@ def _without_counts(form: Form, pairs_only: bool) -> tuple[Form, Counts]:
         steps=(*form.steps, back),
         findings=(*form.findings, *(Finding(*each, _TRUCKS) for each in found)),
     )
-    load, fare, y = (with_values(np.zeros(n, np.int64), arc, values) for values in (load, fare, y))
-    return form, Counts(load, fare, y, with_limits(Limits.absent(n), arc, most))
+    loads, fares, columns = (
+        with_values(np.zeros(n, np.int64), arc, values) for values in (load, fare, y)
+    )
+    return form, Counts(loads, fares, columns, with_limits(Limits.absent(n), arc, most))
 
 
 def _as_network(form: Form, units: Form, counts: Counts, budget: Budget) -> TruckReading | None:
