@@ -27,7 +27,7 @@ from .search.sizes import Sizes
 METHODS = ("search", "enumeration")
 
 _HEAD_START = 3 * 10**5  # the work of the levels before others join in
-_LATE_START = 10**7  # and before the search by sizes does
+_LATE_START = 5 * 10**7  # and before the search by sizes does, which only slows `sized_cut` down
 _FAR = 20  # with this many moves to an allowed sum, the quotient search starts at once
 
 
