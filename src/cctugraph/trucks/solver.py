@@ -118,15 +118,18 @@ def _by_rounding(
         )
     if network.target.missing:  # the linear program does not see the congruences
         plain = Outcome("")
-        with budget.allowing(math.inf if network.multiple_of is None else 5 * _FIRST_TURN):
-            engines.solve_network(replace(network, cost=rate), "auto", plain, budget)
+        try:
+            with budget.allowing(math.inf if network.multiple_of is None else 5 * _FIRST_TURN):
+                engines.solve_network(replace(network, cost=rate), "auto", plain, budget)
+        finally:
+            outcome.x = plain.x  # for a stopped run
         if plain.status == Status.INFEASIBLE:
             outcome.certificate = plain.certificate
             outcome.conclude()
             return
         x = x if plain.x is None else compact(plain.x)
-    if network.accepts(x) and ((freight.lower <= x) & (x <= freight.upper)).all():
-        outcome.x = x
+    is_boxed = ((freight.lower <= x) & (x <= freight.upper)).all()
+    outcome.x = x if is_boxed and network.accepts(x) else None
     if outcome.x is None or (outcome.ray is None and freight.price(outcome.x) > outcome.bound):
         solve_freight(freight, method == "auto", outcome, budget)
     outcome.conclude()
