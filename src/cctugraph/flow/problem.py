@@ -59,8 +59,8 @@ class Network:
         return whole and self.target.group.dot(self.gamma, x) in self.target
 
     def price(self, x: Array) -> int:
-        fares = 0 if self.trucks is None else dot(self.trucks.fare, self.trucks.needed(x))
-        return dot(self.cost, x) + fares
+        load, fare = self.trucks or (1, 0 * x)
+        return dot(self.cost, x) + dot(fare, -(-x // np.maximum(load, 1)))
 
     def within(self, x: Array) -> bool:
         lower, upper = self.lower, self.upper
