@@ -1,7 +1,7 @@
 """Adjacency, components, reachability and spanning forests on flat arrays.
 
 The searches call these on many small graphs, where building an igraph object would cost more
-than the work itself.
+than the work itself. A model or a file then also spares igraph's import, which can take a second.
 """
 
 import numpy as np
@@ -46,6 +46,11 @@ def strong_components(n: int, tail: Array, head: Array) -> Array:
 def components(n: int, tail: Array, head: Array) -> Array:
     """Component numbers, with directions ignored."""
     return strong_components(n, np.concatenate((tail, head)), np.concatenate((head, tail)))
+
+
+def blocks(n: int, tail: Array, head: Array) -> Array:
+    """For each arc, one that names its 2-connected part. A loop or a bridge is alone in its own."""
+    return _join_cycles(tail, head, *rooted(n, tail, head, np.arange(len(tail)))[1:])
 
 
 def renumber(keys: Array, size: int) -> tuple[Array, int]:
@@ -103,6 +108,23 @@ def rooted(n: int, tail: Array, head: Array, arcs: Array) -> tuple[Array, Array,
                     order[found], above[w], depth[w] = w, arcs[i], depth[v] + 1
                     found += 1
     return order, above, depth
+
+
+@kernel
+def _join_cycles(tail: Array, head: Array, above: Array, depth: Array) -> Array:
+    """An arc outside the forest joins those on its cycle. The walk skips to each part's `top`."""
+    leader, top = np.arange(len(tail)), np.where(depth[tail] < depth[head], tail, head)
+    for a in range(len(tail)):
+        u, v = tail[a], head[a]
+        while u != v and above[tail[a]] != a and above[head[a]] != a:
+            u, v = (u, v) if depth[u] >= depth[v] else (v, u)
+            part, own = leader_of(leader, above[u]), leader_of(leader, a)
+            u, leader[own] = top[part], part
+            if depth[top[own]] < depth[u]:
+                top[part] = top[own]
+    for a in range(len(tail)):
+        leader[a] = leader_of(leader, a)
+    return leader
 
 
 @kernel

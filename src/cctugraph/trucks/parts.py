@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.budget import Budget
-from ..core.graphs import digraph
 from ..core.numbers import Array, compact, dot
 from ..core.result import Outcome, Status
 from ..groups.congruence import common_divisor
-from ..network.digraph import group, strong_components
+from ..network.digraph import blocks, group, strong_components
 from ..search.best import Best
 from ..search.turns import Worker, take_turns
 from .freight import Freight, rates
@@ -34,9 +33,9 @@ def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget
     if (x % freight.step)[~movable].any():
         return
     whole = _Whole(given, x, rate, scale, potential.astype(float) / scale, outcome, budget)
-    blocks = [np.arange(len(x))] if freight.target.missing else _blocks(freight, movable)
+    parts = [np.arange(len(x))] if freight.target.missing else _blocks(freight, movable)
     try:
-        if all(whole.add(arcs, tables) for arcs in blocks):
+        if all(whole.add(arcs, tables) for arcs in parts):
             whole.solve()
     finally:
         whole.report()
@@ -52,16 +51,9 @@ def _movable(freight: Freight, x: Array) -> Array:
 
 def _blocks(freight: Freight, movable: Array) -> list[Array]:
     """The arcs of each 2-connected part that has a lane, smallest first."""
-    loops = movable & (freight.tail == freight.head)
-    arcs = np.flatnonzero(movable & ~loops)
-    tail, head = freight.tail[arcs], freight.head[arcs]
-    blocks: list[set[int]] = [set() for _ in range(freight.n)]
-    for k, vertices in enumerate(found := digraph(freight.n, tail, head).biconnected_components()):
-        for v in vertices:
-            blocks[v].add(k)
-    label = [min(blocks[u] & blocks[v]) for u, v in zip(tail.tolist(), head.tolist(), strict=True)]
-    start, order = group(np.array(label, np.int64), len(found))
-    parts = [*np.flatnonzero(loops)[:, None], *np.split(arcs[order], start[1:-1])]
+    arcs = np.flatnonzero(movable)
+    start, order = group(blocks(freight.n, freight.tail[arcs], freight.head[arcs]), len(arcs))
+    parts = np.split(arcs[order], np.unique(start)[1:-1])
     is_lane = np.maximum(freight.load, freight.step) > 1
     return sorted((part for part in parts if is_lane[part].any()), key=len)
 

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.graphs import digraph
 from ...core.numbers import Array, fit, from_ints, modulo
 from ...groups.congruence import first_within
 from ...network.balance import outflow
-from ...network.digraph import components, renumber
+from ...network.digraph import blocks, components, renumber
 from ...search.best import Best
 from ..labels import Forest
 from ..residual import Residual
@@ -44,7 +43,8 @@ def tightened(graph: Residual, lanes: Lanes, budget: Budget) -> Lanes | None:
         budget.check()
         held = lanes.step[between] % power == 0
         rest = np.flatnonzero(~held)
-        if not len(bridges := rest[digraph(n, tail[rest], head[rest]).bridges()]):
+        block = blocks(n, tail[rest], head[rest])
+        if not len(bridges := rest[(np.bincount(block)[block] == 1) & (tail != head)[rest]]):
             continue
         budget.events["inherited rule"] += 1
         flow = Forest.of(n, tail, head, rest).close(lanes.phase[between] * held)
