@@ -5,10 +5,12 @@ form a forest, the balances fix what each carries modulo the size. Its cost is c
 and so also on the totals that remain. In units of the size, this is a plain flow.
 """
 
+import bisect
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -131,8 +133,8 @@ def _pieces(
     """
     if any(a.upper == math.inf or b.lower == -math.inf for a, b in itertools.pairwise(arcs)):
         return None
-    lows, highs = [arc.lower for arc in arcs], [arc.upper for arc in arcs]
-    bends = [sum(highs[:i]) + sum(lows[i:]) for i in range(len(arcs) + 1)]
+    full, empty = _before(a.upper for a in arcs), _before(a.lower for a in arcs[::-1])[::-1]
+    bends = [high + low for high, low in zip(full, empty, strict=True)]
     near = {
         total
         for bend in bends
@@ -142,7 +144,12 @@ def _pieces(
     totals = sorted(total for total in near or {residue} if bends[0] <= total <= bends[-1])
     if not totals:
         return residue, [(0, 1, 0)]  # crossed bounds
-    costs = [sum(a.cost * x for a, x in zip(arcs, _shares(arcs, t), strict=True)) for t in totals]
+    paid = _before(a.cost * a.upper for a in arcs[:-1])
+    owed = _before(a.cost * a.lower for a in arcs[:0:-1])[::-1]
+    costs = []
+    for total in totals:
+        i = bisect.bisect_left(bends, total, 1) - 1  # the arc that is partly filled
+        costs.append(paid[i] + owed[i] + arcs[i].cost * (total - full[i] - empty[i + 1]))
     pieces: list[tuple[int, End, End]] = []
     for (low, before), (high, after) in itertools.pairwise(zip(totals, costs, strict=True)):
         width = (high - low) // size
@@ -150,6 +157,11 @@ def _pieces(
     pieces += [(size * arcs[0].cost, -math.inf, 0)] * (bends[0] == -math.inf)
     pieces += [(size * arcs[-1].cost, 0, math.inf)] * (bends[-1] == math.inf)
     return totals[0], pieces
+
+
+def _before(values: Iterable[End]) -> list[Any]:
+    """The sum of the values before each place."""
+    return [*itertools.accumulate(values, initial=0)]
 
 
 def _shares(arcs: list[_Arc], total: int) -> list[int]:
