@@ -3,6 +3,9 @@
 Both ask for a gap of 0. `milp` uses two cores, so the runs go one at a time.
 """
 
+import pickle
+import subprocess
+import sys
 from functools import partial
 
 import numpy as np
@@ -51,11 +54,35 @@ SIZES = {
 def _run(milp, model, clock):
     with clock:
         answer = milp(**model, options={"time_limit": clock.limit, "mip_rel_gap": 0})
+    return _fields(answer)
+
+
+def _fields(answer):
     exact = (result := answer.get("result")) is not None and result.method != "milp"
     return _STATUSES[answer.status], answer.fun, answer.mip_dual_bound, "exact" if exact else ""
 
 
 SOLVERS = {"ours": partial(_run, cctugraph.milp), "highs": partial(_run, scipy.optimize.milp)}
+
+
+_FIRST_CALL = """
+import importlib, pickle, sys, time
+milp, (model, options) = importlib.import_module(sys.argv[1]).milp, pickle.load(sys.stdin.buffer)
+start = time.perf_counter()
+answer = milp(**model, options=options)
+pickle.dump((time.perf_counter() - start, answer), sys.stdout.buffer)
+"""
+
+
+def _first_call(module, model, clock):
+    """In a new process, after the imports."""
+    request = pickle.dumps((model, {"time_limit": clock.limit, "mip_rel_gap": 0}))
+    reply = subprocess.check_output([sys.executable, "-c", _FIRST_CALL, module], input=request)
+    clock.seconds, answer = pickle.loads(reply[reply.index(b"\x80") :])  # HiGHS may print
+    return _fields(answer)
+
+
+FIRST = {"ours": partial(_first_call, "cctugraph"), "highs": partial(_first_call, "scipy.optimize")}
 
 
 def _is_behind(entry):
@@ -74,16 +101,21 @@ def _summary(field):
 
 def run(options):
     options.jobs = 1
+    _compare("swap", "a warm process", SOLVERS, options)
+    _compare("swap-first", "the first call", FIRST, options)
+
+
+def _compare(suite, title, solvers, options):
     rows = [(family, size) for family, sizes in SIZES.items() for size in sizes]
-    field = race("swap", seeded(rows, options, 2), options, SOLVERS, close=True)
-    report.by_row("Everyday models and timetables", field)
+    field = race(suite, seeded(rows, options, 2), options, solvers, close=True)
+    report.by_row(f"Everyday models and timetables: {title}", field)
     _summary(field)
     report.conclude(field)
 
     public.require()
     names = sorted(path.name.removesuffix(".mps.xz") for path in public.DATA.glob("*.mps.xz"))
     cases = [Case(name, partial(mps.model, name), known=public.known(name)) for name in names]
-    field = race("swap-public", cases, options, SOLVERS, close=True)
-    report.gaps("Public models", field)
+    field = race(f"{suite}-public", cases, options, solvers, close=True)
+    report.gaps(f"Public models: {title}", field)
     _summary(field)
     report.conclude(field)

@@ -1,12 +1,14 @@
 """HiGHS beside the exact search. The search is made to hang, so no test depends on a speed."""
 
+import _thread
+import threading
 import time
 
 import numpy as np
 import pytest
 import scipy.optimize
 
-from cctugraph import milp, solve
+from cctugraph import Interrupted, milp, solve
 from cctugraph.adapters import race
 from cctugraph.core.errors import InputError
 from cctugraph.program.highs import process
@@ -123,3 +125,22 @@ def test_solve_does_not_end_empty(hang, monkeypatch):
     rule = {"gamma": [1, 0], "modulus": 20, "residue": 3}
     result = solve(None, None, A_eq=[[1, 1]], b_eq=[47], c=[1, 3], lower=0, time_limit=60, **rule)
     assert result.status == "limit" and result.x[0] % 20 == 3
+
+
+def test_a_step_that_never_looks_at_the_clock_is_left_behind(monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(Model, "solve", lambda *given: released.wait() and given[-1].check())
+    try:
+        answer = milp([1, 3, 0], **BOXES)
+    finally:
+        released.set()
+    assert answer.fun == answer.result.objective == 61 and "it ended first" in answer.message
+
+
+@pytest.mark.usefixtures("alone")
+def test_ctrl_c_stops_the_search_and_keeps_its_solution(hang):
+    signals = [lambda: time.sleep(0.05) or _thread.interrupt_main()]
+    hang([20, 27, 1], until=lambda: signals and signals.pop()())
+    with pytest.raises(Interrupted) as caught:
+        milp([1, 3, 0], **BOXES)
+    assert caught.value.result.objective == 101

@@ -2,6 +2,7 @@
 
 import math
 import time
+from array import array
 from concurrent import futures
 from contextlib import suppress
 from dataclasses import replace
@@ -9,13 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.budget import Budget, OutOfTime
-from ..core.check import Rejected
+from ..core.budget import Budget
+from ..core.check import Rejected, package
 from ..core.errors import InputError
 from ..core.numbers import Array, from_ints
-from ..core.result import Result, Status
+from ..core.result import Outcome, Result, Status
+from ..kernels.background import in_background
 from ..program.api import solve_read
-from ..program.highs.process import Beside, Reply, run_highs
+from ..program.highs.process import Beside, Reply, run_highs, start_process
 from ..program.model.floats import Doubles, exact_program, require_clear_ray
 from ..program.model.solver import Unsettled
 from ..program.model.wording import Names
@@ -24,10 +26,11 @@ from ..program.solver import ADVICE
 
 # Seconds. Most small models end before HiGHS starts. An early refusal calls SciPy itself.
 HEAD_START, _EARLY = 0.03, 0.1
-_LEAST_TIME = 0.12  # that we keep, even if HiGHS ends sooner: an exact answer is the better one
+_LEAST_TIME = 0.15  # that we keep, even if HiGHS ends sooner: an exact answer is the better one
 _UNDECIDED_TIME = 2.0  # the same, if it ends with "unbounded or infeasible" or the like
 _OVERRUN, _STARTUP = 0.25, 0.2  # HiGHS may pass a limit by this share, and these seconds
-_TOLERANCE = 1e-6
+_TO_STOP, _SHARE = 0.03, 0.1  # the search has these seconds to stop, or this share of its time
+_POLL, _TOLERANCE = 0.05, 1e-6
 
 OPTIMAL, LIMIT, INFEASIBLE, UNBOUNDED, OTHER = range(5)  # SciPy's statuses
 _OURS = {Status.OPTIMAL: 0, Status.LIMIT: 1, Status.INFEASIBLE: 2, Status.UNBOUNDED: 3}
@@ -47,6 +50,10 @@ class Answer(NamedTuple):
     highs_status: str = ""
 
 
+def _plain(values: Array) -> "array[Any]":
+    return array(values.dtype.char, values.tobytes())
+
+
 class Race:
     def __init__(
         self, model: Doubles, names: Names, options: dict[str, Any], budget: Budget
@@ -61,10 +68,14 @@ class Race:
 
     def run(self) -> Answer:
         """Raises `InputError` if the model is not ours and the caller had better ask SciPy."""
+        start_process()
         rival = Beside(self._by_scipys_highs, min(HEAD_START, self._limit))
+        search = in_background(self._ours)
         try:
+            if theirs := self._leaves_behind(search, rival.future):
+                return theirs._replace(result=self._checked(theirs, self._unstarted()))
             try:
-                ours = self._ours()
+                ours = search.result()
             except InputError as reason:
                 if self._elapsed < _EARLY or (theirs := rival.future.result()) is None:
                     raise
@@ -79,6 +90,31 @@ class Race:
         finally:
             rival.call_off()
 
+    def _leaves_behind(
+        self, search: "futures.Future[Answer]", rival: "futures.Future[Answer | None]"
+    ) -> Answer | None:
+        """Wait for the search to end. Or HiGHS' answer, if the search is slow to stop for it.
+
+        A step such as an import or the load of a kernel cannot look at the clock.
+        """
+        both: list[futures.Future[Any]] = [search, rival]
+        with (budget := self._budget).guard():
+            while not futures.wait(both, _POLL, futures.FIRST_COMPLETED).done:
+                pass
+            if not search.done() and (theirs := rival.result()) and self._holds(theirs.x):
+                least = _UNDECIDED_TIME if theirs.status == OTHER else _LEAST_TIME
+                budget.deadline = min(budget.deadline, budget.started + least)
+                if not futures.wait([search], max(budget.remaining, 0)).done:
+                    budget.stop()
+                    if not futures.wait([search], max(_TO_STOP, _SHARE * self._elapsed)).done:
+                        return theirs
+            while not futures.wait([search], _POLL).done:
+                pass
+        if budget.interrupted:
+            search.result()  # raises `Interrupted`, unless it had just ended
+            raise KeyboardInterrupt
+        return None
+
     @property
     def _elapsed(self) -> float:
         return time.monotonic() - self._budget.started
@@ -92,6 +128,7 @@ class Race:
     def _exactly(self) -> Answer:
         model, (rows, columns) = self._model, self._names
         program, scale, inexact = exact_program(model, self._names)
+        self._program = program, scale
         result = solve_read(program, scale, True, "auto", self._budget, columns, rows, inexact)
         if result.x is not None and not inexact.allows(result.x):
             result = replace(result, x=None, objective=None)
@@ -101,7 +138,6 @@ class Race:
                 raise InputError(f"the coefficients in {place} have too many digits, and matter")
         if result.ray is not None:
             require_clear_ray(model.c, result.ray)
-        self._program = program, scale
         x = None if result.objective is None or result.x is None else result.x.astype(float)
         bound = -math.inf if result.bound is None else float(result.bound)
         return Answer(_OURS[result.status], x, bound, result=result)
@@ -110,12 +146,12 @@ class Race:
         c, A, lower, upper, continuous = self._model
         A, rows = A.tocsc(), A.shape[0]
         return {
-            "cost": c,
-            "lower": lower[rows:],
-            "upper": upper[rows:],
-            "row_lower": lower[:rows],
-            "row_upper": upper[:rows],
-            "columns": (A.indptr, A.indices, A.data),
+            "cost": _plain(c),
+            "lower": _plain(lower[rows:]),
+            "upper": _plain(upper[rows:]),
+            "row_lower": _plain(lower[:rows]),
+            "row_upper": _plain(upper[:rows]),
+            "columns": (_plain(A.indptr), _plain(A.indices), _plain(A.data)),
             "integer": (~continuous).tolist(),
             "options": dict(self._options),
         }
@@ -124,19 +160,12 @@ class Race:
         """On another thread. It has the whole time limit, as it would without us."""
         request = self._request()
         request.update(as_scipy=True, options=self._options | {"time_limit": self._limit})
-        answer = self._answer(run_highs(request, lambda _: None, own), "it ended first")
-        if answer.x is None or self._holds(answer.x):
-            least = _UNDECIDED_TIME if answer.status == OTHER else _LEAST_TIME
-            with self._budget.guard():
-                while self._elapsed < least:
-                    time.sleep(0.01)
-                    if own.remaining < 0:
-                        break
-                raise OutOfTime  # which stops the exact search
-        return answer
+        return self._answer(run_highs(request, lambda _: None, own), "it ended first")
 
-    def _holds(self, x: Array) -> bool:
+    def _holds(self, x: Array | None) -> bool:
         """With a large entry, HiGHS may let a flow pass on a millionth of a truck."""
+        if x is None:
+            return True
         excess, size = self._model.excess(np.where(self._model.continuous, x, np.rint(x)))
         return bool((excess <= 10 * _TOLERANCE + 1e-9 * size).all())
 
@@ -145,8 +174,6 @@ class Race:
         with self._budget.guard():
             reply = run_highs(self._request() | near.hints, points.append, self._budget)
             return self._answer(reply, str(near))
-        if self._budget.interrupted:
-            raise KeyboardInterrupt
         return Answer(LIMIT, points[-1], why=str(near))
 
     def _answer(self, reply: Reply, why: str) -> Answer:
@@ -171,6 +198,12 @@ class Race:
         if theirs.status == OPTIMAL and own < other:
             theirs = theirs._replace(x=ours.x, bound=min(theirs.bound, own))
         return theirs._replace(result=self._checked(theirs, ours.result))
+
+    def _unstarted(self) -> Result | None:
+        if self._program is None:
+            return None
+        (program, scale), (rows, columns) = self._program, self._names
+        return package(program.model(scale), Outcome("auto"), self._budget, columns, rows=rows)
 
     def _checked(self, theirs: Answer, stopped: Result | None) -> Result | None:
         """For a model that is ours, HiGHS' verdict as a `Result`, if it has left no gap."""

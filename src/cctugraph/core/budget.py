@@ -24,7 +24,7 @@ from .errors import InputError, TooLargeError
 T = TypeVar("T")
 
 ERROR_BOUND = 1e-9
-_POLL = 0.05  # seconds between looks at the clock while another thread works
+_POLL, _REPORT = 0.02, 0.1  # seconds between looks at the clock while waiting, and between reports
 _INLINE_WORK = 10**7  # steps that a kernel may take on the caller's thread
 _WIDE_SLOWDOWN = 200
 _TASKS_AHEAD = 64
@@ -101,6 +101,10 @@ class Budget(Clock):
         if self.work > self._most_work:
             raise TooLargeError("the exact search did not end within its allowance of work")
 
+    def stop(self) -> None:
+        """From any thread: the next look at the clock ends the run."""
+        self._stop[0] = 1
+
     def spend(self, work: float) -> None:
         """Count work that has been done. A part's work is the rise of `work` while it ran."""
         self.work += int(work)
@@ -132,7 +136,7 @@ class Budget(Clock):
             yield item
 
     def _report(self) -> None:
-        if self._progress is not None and (now := time.monotonic()) - self._reported >= 2 * _POLL:
+        if self._progress is not None and (now := time.monotonic()) - self._reported >= _REPORT:
             self._reported = now
             self._progress(Progress(*self._stage, now - self.started))
 

@@ -7,7 +7,6 @@ compiled kernel can take over at any time. For Python integers it is rewritten i
 
 import ast
 import builtins
-import inspect
 import itertools
 import linecache
 import textwrap
@@ -117,10 +116,20 @@ def _doubt(reason: str, *args: Any, **options: Any) -> None:
     raise Doubt(reason)
 
 
+def _block(lines: list[str]) -> Iterator[str]:
+    """The first definition, by its indentation. `inspect` would tokenize, which is slow."""
+    begun, margin = False, len(lines[0]) - len(lines[0].lstrip()) if lines else 0
+    for line in lines:
+        if begun and line[: margin + 1].strip() and not line.lstrip().startswith((")", "#")):
+            return
+        begun = begun or line.lstrip().startswith("def ")
+        yield line
+
+
 @cache
 def _translated(function: Function, way: Any) -> Function:
     code, lines = function.__code__, _sources[function]
-    tree = ast.parse(textwrap.dedent("".join(inspect.getblock(lines[code.co_firstlineno - 1 :]))))
+    tree = ast.parse(textwrap.dedent("".join(_block(lines[code.co_firstlineno - 1 :]))))
     definition = tree.body[0]
     if not isinstance(definition, ast.FunctionDef) or definition.name != code.co_name:
         raise Doubt("the source is missing")

@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from ...core.budget import Budget, OutOfTime
 from ...core.errors import InputError
 from ...core.numbers import Array
@@ -62,8 +64,8 @@ class _Worker:
             raise EOFError from None
 
     def receive(self) -> Reply:
-        reply: Reply = pickle.load(self._replies)
-        return reply
+        status, point, bound, nodes = pickle.load(self._replies)
+        return status, None if point is None else np.array(point), bound, nodes
 
     def stop(self) -> None:
         self._process.kill()
@@ -71,6 +73,13 @@ class _Worker:
         for pipe in (self._models, self._replies):
             with suppress(OSError):
                 pipe.close()
+
+
+def start_process() -> None:
+    """Have one on its way, so that a model need not wait for the whole of its start."""
+    if not (pool := _idle.setdefault(os.getpid(), [])):
+        with suppress(HighsError):
+            pool.append(_Worker())
 
 
 def run_highs(model: dict[str, Any], improved: Callable[[Array], None], budget: Budget) -> Reply:
@@ -85,9 +94,8 @@ def run_highs(model: dict[str, Any], improved: Callable[[Array], None], budget: 
             reply = _converse(worker, model, improved, budget)
         except BaseException as error:
             worker.stop()
-            if isinstance(error, OutOfTime) and not pool:  # the next call must not wait for one
-                with suppress(HighsError):
-                    pool.append(_Worker())
+            if isinstance(error, OutOfTime):
+                start_process()
             if not isinstance(error, EOFError | ConnectionError | pickle.UnpicklingError):
                 raise
             if not reused:  # one that was kept may have died while it was idle
