@@ -4,7 +4,7 @@ It exits with 0 if the proof holds, and else with 1. This file needs only Python
 shares no code with the solvers, and is the definition of a proof.
 
 The problem is an integer program. Each variable, each row and the cost is a *line*: an integer with
-bounds, and perhaps a congruence. A line that is no variable has an *equation*, terms - line = 0.
+bounds, and perhaps a congruence. A line that has terms has the *equation* terms - line = 0.
 The steps suppose a solution that beats the claim, and derive a contradiction.
 
 All arithmetic is on integers. The float INF stands for an absent bound, and is only compared.
@@ -19,6 +19,7 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import reduce
 from itertools import chain
 from math import gcd, lcm
 from typing import Any
@@ -32,6 +33,7 @@ INF, HUGE = float("inf"), 2**MOST_BITS
 
 Terms = dict[int, int]  # the coefficient of each line
 Bound = Any  # an integer, INF or -INF
+VARIABLE: Terms = {}  # stands for the terms of a line that has no equation
 
 
 class Refused(Exception):
@@ -66,6 +68,10 @@ def rational(value: Any, name: str) -> Fraction:
     return Fraction(value)
 
 
+def nonzero(terms: Terms) -> Terms:
+    return {line: value for line, value in terms.items() if value}
+
+
 def fields(record: Any, name: str, keys: str) -> list[Any]:
     """No other key is allowed, lest a reader take it for a part of the problem."""
     require(type(record) is dict and set(record) == set(keys.split()), f"{name} must have: {keys}")
@@ -80,21 +86,12 @@ class Congruence:
         rising = all(a < b for a, b in zip([-1, *ends], [*ends, modulus + 1], strict=True))
         require(modulus > 0 and rising and len(ends) % 2 == 0, "spans must rise, up to the modulus")
 
-    def up(self, value: Bound) -> Bound:
-        """The least allowed integer at or above a value. There must be a span."""
-        if value in (INF, -INF):
+    def nearest(self, value: Bound, way: int) -> Bound:
+        """The first allowed integer from a value on, upwards (1) or down (-1). It needs a span."""
+        if value in (INF, -INF) or (at := bisect_right(self.ends, r := value % self.modulus)) % 2:
             return value
-        at = bisect_right(self.ends, residue := value % self.modulus)
-        laps, place = divmod(at, len(self.ends))
-        return value if at % 2 else value - residue + laps * self.modulus + self.ends[place]
-
-    def down(self, value: Bound) -> Bound:
-        if value in (INF, -INF):
-            return value
-        at = bisect_right(self.ends, residue := value % self.modulus)
-        return (
-            value if at % 2 else value - residue + self.ends[at - 1] - 1 - self.modulus * (not at)
-        )
+        laps, place = divmod(at - (way < 0), len(self.ends))
+        return value - r + laps * self.modulus + self.ends[place] - (way < 0)
 
 
 ANY = Congruence(1, [0, 1])
@@ -111,9 +108,7 @@ class Lines:
 
     def __init__(self, problem: Any) -> None:
         keys = "cost lower upper auxiliary rows congruences scale offset maximize"
-        *own, auxiliary, rows, congruences, scale, offset, maximize = fields(
-            problem, "problem", keys
-        )
+        *own, auxiliary, rows, congruences, scale, offset, maximize = fields(problem, "it", keys)
         require(type(scale) is int and scale > 0, "scale must be a positive integer")
         require(type(maximize) is bool, "maximize must be true or false")
         require(type(rows) is type(congruences) is list, "rows and congruences must be lists")
@@ -125,27 +120,25 @@ class Lines:
             costs += [-c if maximize else c for c in integers(cost, "cost")]
             self.low += bounds(lower, -INF, len(cost))
             self.high += bounds(upper, INF, len(cost))
-        self.own, self.variables, self.work, self.most_work = len(own[0]), len(costs), 0, MOST_WORK
-        self.terms: list[Terms] = [{}] * len(costs)
-        self.terms += [dict(zip(lines, values, strict=True)) for lines, values, _, _ in rows]
+        self.own, self.variables, self.most_work = len(own[0]), len(costs), MOST_WORK
+        self.work = self.held = self.spare = self.endless = 0
+        sums = [dict(zip(lines, values, strict=True)) for lines, values, _, _ in rows]
         listed = self.listed([*chain.from_iterable(row[0] for row in rows)], len(costs))
-        factors = integers([*chain.from_iterable(row[1] for row in rows)], "rows")
         require({type(part) for row in rows for part in row[:2]} <= {list}, "rows must hold lists")
-        require(len(listed) == sum(map(len, self.terms)), "a line is listed twice")
-        if 0 in factors:
-            self.terms = [{j: a for j, a in terms.items() if a} for terms in self.terms]
+        require(len(listed) == sum(map(len, sums)), "a line is listed twice")
+        if 0 in integers([*chain.from_iterable(row[1] for row in rows)], "rows"):
+            sums = [*map(nonzero, sums)]
+        self.terms = [VARIABLE] * len(costs) + sums
         self.low += bounds([row[2] for row in rows], -INF, len(rows))
         self.high += bounds([row[3] for row in rows], INF, len(rows))
         self.congruence: dict[int, Congruence] = {}
-        self.held = 0
         for lines, values, modulus, ends in congruences:
             self.congruence[len(self.terms)] = Congruence(modulus, ends)
-            self.append(self.read(lines, values, len(costs)), -INF)
-        self.cost = self.append({j: c for j, c in enumerate(costs) if c}, -INF)
+            self.append(self.read(lines, values, len(costs)))
+        self.cost = self.append(nonzero(dict(enumerate(costs))))
         self.closed = any(not each.ends for each in self.congruence.values())
         self.closed |= any(low > high for low, high in zip(self.low, self.high, strict=True))
         self.ledger: Terms = {}
-        self.spare = self.endless = 0
         self.frames: list[tuple[Any, ...]] = []  # one for each open assumption
         self.trail: list[tuple[Any, int, Any]] = []  # a container, a key and its former value
 
@@ -157,19 +150,19 @@ class Lines:
     def read(self, lines: Any, values: Any, count: int | None = None) -> Terms:
         terms = dict(zip(self.listed(lines, count), integers(values, "terms"), strict=True))
         require(len(terms) == len(lines), "a line is listed twice")
-        return {line: value for line, value in terms.items() if value} if 0 in values else terms
+        return nonzero(terms) if 0 in values else terms
 
     def listed(self, lines: Any, count: int | None = None) -> list[int]:
         lines, count = integers(lines, "a list of lines"), len(self.low) if count is None else count
         require(not lines or (min(lines) >= 0 and max(lines) < count), "there is no such line")
         return lines
 
-    def append(self, terms: Terms, low: Bound) -> int:
+    def append(self, terms: Terms, low: Bound = -INF, high: Bound = INF) -> int:
         require_short(low, max(map(abs, terms.values()), default=0))
-        self.held += len(terms)
+        self.held += 1 + len(terms)
         self.terms.append(terms)
         self.low.append(low)
-        self.high.append(INF)
+        self.high.append(high)
         return len(self.terms) - 1
 
     def values(self, x: list[int], is_ray: bool = False) -> int:
@@ -182,7 +175,7 @@ class Lines:
                 holds = (value >= 0 or low == -INF) and (value <= 0 or high == INF)
                 require(holds and value % allowed.modulus == 0, f"the ray breaks line {line}")
             else:
-                holds = low <= value <= high and allowed.ends and allowed.up(value) == value
+                holds = low <= value <= high and allowed.ends and allowed.nearest(value, 1) == value
                 require(holds, f"the solution breaks line {line}")
         return value
 
@@ -190,7 +183,7 @@ class Lines:
         """A sum of equations. Its terms add up to 0 in every solution."""
         total: Terms = {}
         for line, factor in self.read(lines, multipliers).items():
-            require(line >= self.variables, "a variable has no equation")
+            require(self.terms[line] is not VARIABLE, "a variable has no equation")
             self.work += (1 + len(self.terms[line])) * (1 + factor.bit_length() // 256)
             total[line] = total.get(line, 0) - factor
             for j, a in self.terms[line].items():
@@ -222,7 +215,7 @@ class Lines:
         require_short(low, high)
         low, high = max(low, self.low[line]), min(high, self.high[line])
         if allowed := self.congruence.get(line):
-            low, high = allowed.up(low), allowed.down(high)
+            low, high = allowed.nearest(low, 1), allowed.nearest(high, -1)
         if self.frames:
             self.trail += (self.low, line, self.low[line]), (self.high, line, self.high[line])
         self.enter(line, -1)
@@ -234,7 +227,7 @@ class Lines:
 
     def assume(self, line: Any, sign: Any, value: Any) -> None:
         """Suppose that line <= value (`sign` -1) or that line >= value (1), until `close`."""
-        self.listed([line])
+        self.listed([] if self.closed else [line])  # a closed state has skipped the new lines
         require(integers([sign, value], "an assumption")[0] in (1, -1), "a sign must be 1 or -1")
         opposite = (line, -INF, value - 1) if sign > 0 else (line, value + 1, INF)
         known = self.ledger, self.spare, self.endless, self.closed, self.held
@@ -244,42 +237,51 @@ class Lines:
     def close(self) -> None:
         """The last assumption has no solution. Forget all since, and conclude its opposite."""
         require(self.frames and self.closed, "no assumption has been refuted")
-        self.tighten(*self.forget())
-
-    def forget(self) -> tuple[int, Bound, Bound]:
         opposite, length, count, known = self.frames.pop()
         while len(self.trail) > length:
             container, key, value = self.trail.pop()
             container[key] = value
-            if container is not self.low and container is not self.high and not value:
+            if type(container) is dict and not value:
                 del container[key]
         del self.terms[count:], self.low[count:], self.high[count:]
         self.ledger, self.spare, self.endless, self.closed, self.held = known
-        return opposite
+        self.tighten(*opposite)
 
     def define(self, lines: Any, coefficients: Any) -> None:
         """A new line, without bounds."""
-        self.append(self.read(lines, coefficients), -INF)
+        self.append(self.read(lines, coefficients))
+
+    def divide(self, lines: Any, coefficients: Any, divisor: Any) -> None:
+        """Two new lines: a variable for the quotient of these terms, and the remainder."""
+        require(type(divisor) is int and divisor > 0, "a divisor must be a positive integer")
+        terms = self.read(lines, coefficients)
+        self.append(terms | {self.append(VARIABLE): -divisor}, 0, divisor - 1)
+
+    def rewrite(self, line: Any, lines: Any, multipliers: Any) -> None:
+        """A new line that is an old one plus a sum of equations, and so is restricted alike."""
+        terms = self.combined(lines, multipliers)
+        terms[line] = terms.get(self.listed([line])[0], 0) + 1
+        new = self.append(nonzero(terms), self.low[line], self.high[line])
+        self.trail.append((self.congruence, new, None))
+        self.congruence[new] = self.congruence.get(line, ANY)
 
     def restart(self, lines: Any, multipliers: Any) -> None:
         """A sum of equations becomes the ledger."""
         if self.frames and self.ledger is self.frames[-1][-1][0]:  # the assumption keeps this one
             self.held += len(self.ledger)
-        self.ledger = {line: w for line, w in self.combined(lines, multipliers).items() if w}
-        self.spare = self.endless = 0
+        self.ledger, self.spare, self.endless = nonzero(self.combined(lines, multipliers)), 0, 0
         for line in self.ledger:
             self.enter(line, 1)
         self.closed = self.spare < 0 and not self.endless
 
     def add(self, lines: Any, multipliers: Any) -> None:
         """A sum of equations is added to the ledger."""
-        for line, weight in self.combined(lines, multipliers).items():
-            if weight:
-                if self.frames:
-                    self.trail.append((self.ledger, line, self.ledger.get(line, 0)))
-                self.enter(line, -1)
-                self.ledger[line] = self.ledger.get(line, 0) + weight
-                self.enter(line, 1)
+        for line, weight in nonzero(self.combined(lines, multipliers)).items():
+            if self.frames:
+                self.trail.append((self.ledger, line, self.ledger.get(line, 0)))
+            self.enter(line, -1)
+            self.ledger[line] = self.ledger.get(line, 0) + weight
+            self.enter(line, 1)
         self.closed = self.spare < 0 and not self.endless
 
     def narrow(self) -> None:
@@ -359,9 +361,9 @@ class Lines:
             reach: Bound = high - low if type(low) is type(high) is int else INF
             reach = min(reach, spare // abs(weight)) if weight else reach
             allowed, starts, value = self.congruence.get(line, ANY), [], end
-            while (far := abs((value := (allowed.up, allowed.down)[way < 0](value)) - end)) <= min(
-                reach, allowed.modulus - 1
-            ):
+            while (far := abs((value := allowed.nearest(value, way)) - end)) < allowed.modulus:
+                if far > reach:
+                    break
                 starts.append((times(factors, value), abs(weight) * far))
                 self.spend(size, size * (count := count + 1))
                 value += way
@@ -395,38 +397,11 @@ class Lines:
             require(other is None or c + other > spare, "the table holds a way to the residue")
         self.closed = True
 
-    def scan(self, blocks: Any) -> None:
-        """Trying all values of some variables in turn leaves no way to pay at most `spare`.
-
-        A block lists variables to try and other lines to test. A state packs into one integer how
-        far each tested line is above its least value so far, and keeps its least payment.
-        """
+    def scan(self, tried: Any, blocks: Any) -> None:
+        """No values of the `tried` lines pass the tests of the others, and pay at most `spare`."""
         require(not self.endless, "the ledger leans on an absent bound")
-        scan = Scan(self, [line for block in blocks for line in self.listed(block)])
-        states = {0: 0}
-        for block in blocks:
-            actions, mask = scan.plan(block)
-            size, count, moves = (
-                1 + scan.bits // 256,
-                0,
-                {},
-            )  # a block reads only the fields in `mask`
-            for key in {state & mask for state in states}:
-                reached = {key: 0}
-                for action in actions:
-                    after: Terms = {}
-                    lower(after, action(reached), self.spare)
-                    self.spend(4 * size * (1 + len(reached)), len(reached := after))
-                moves[key] = [(state - key, price) for state, price in reached.items()]
-                self.spend(0, count := count + 1 + len(reached))
-            before, states, spare = states, {}, self.spare
-            self.spend(size * len(before) * max([1, *map(len, moves.values())]))
-            for state, paid in before.items():
-                for step, price in moves[state & mask]:
-                    if paid + price < states.get(state + step, spare + 1):
-                        states[state + step] = paid + price
-                if len(states) > MOST_STATES:
-                    self.spend(0, len(states))
+        scan = Scan(self, set(self.listed(tried)), [*chain.from_iterable(map(self.listed, blocks))])
+        states = reduce(scan.advance, blocks, {0: 0})
         require(not states, "the scan leaves a way open")
         self.closed = True
 
@@ -452,16 +427,18 @@ def lower(table: dict[Any, int], offers: Any, most: int) -> dict[Any, int]:
 
 
 class Scan:
-    """Lays out the fields of a scan's states. An action maps states to offers of new ones."""
+    """A state packs into one integer how far each tested line is above its least value so far, and
+    has a least payment. An action maps states to offers of new ones.
+    """
 
-    def __init__(self, known: Lines, listed: list[int]) -> None:
-        tried = [line for line in listed if line < known.variables]
-        require(len(tried) == len(set(tried)), "a variable is tried twice")
-        self.known, self.bits = known, 0
+    def __init__(self, known: Lines, tried: set[int], listed: list[int]) -> None:
+        require(sum(j in tried for j in listed) == len(tried & {*listed}), "a line is tried twice")
+        self.known, self.tried, self.bits = known, tried, 0
         self.least: Terms = {}  # of each tested line, by the bounds of its terms
         self.rest: Terms = {}  # what its untried terms can still add. Gone after its last test.
         self.uses: dict[int, list[tuple[int, int]]] = {}
-        for line in set(listed) - set(tried):
+        for line in set(listed) - tried:
+            require(known.terms[line] is not VARIABLE, "a variable cannot be tested")
             known.spend(len(known.terms[line]))
             self.least[line] = self.rest[line] = 0
             for j, a in known.terms[line].items():
@@ -490,21 +467,33 @@ class Scan:
         weight = self.known.ledger.get(line, 0)
         return weight and weight * (value - (self.known.low, self.known.high)[weight < 0][line])
 
-    def plan(self, block: list[int]) -> tuple[list[Callable[[Terms], Any]], int]:
-        actions, mask, finished = [], 0, []
+    def advance(self, before: Terms, block: list[int]) -> Terms:
+        """The block reads only the fields in `mask`, so it runs once for each content of those."""
+        known, actions, mask, finished = self.known, [], 0, []
         for line in block:
-            if line < self.known.variables:
-                actions.append(self.trying(line))
-                continue
-            require(line in self.rest, f"line {line} is tested after its last test")
-            actions.append(self.testing(line, self.field(line), self.rest[line]))
-            mask |= (1 << self.width[line]) - 1 << self.place[line]
-            if not self.rest[line]:
-                del self.rest[line]
-                finished.append(line)
+            actions.append(self.trying(line) if line in self.tried else self.testing(line))
+            if line not in self.tried:
+                mask |= (1 << self.width[line]) - 1 << self.place[line]
+                finished += [line] * (line not in self.rest)
         for line in finished:
             self.free.setdefault(self.width[line], []).append(self.place[line])
-        return actions, mask
+        size, count, moves, spare = 1 + self.bits // 256, 0, {}, known.spare
+        for key in {state & mask for state in before}:
+            reached = {key: 0}
+            for action in actions:
+                reached = lower({}, action(reached), spare)
+                known.spend(4 * size * (1 + len(reached)), len(reached))
+            moves[key] = [(state - key, price) for state, price in reached.items()]
+            known.spend(0, count := count + 1 + len(reached))
+        known.spend(size * len(before) * max([1, *map(len, moves.values())]))
+        states: Terms = {}
+        for state, paid in before.items():
+            for step, price in moves[state & mask]:
+                if paid + price < states.get(state + step, spare + 1):
+                    states[state + step] = paid + price
+            if len(states) > MOST_STATES:
+                known.spend(0, len(states))
+        return states
 
     def trying(self, variable: int) -> Callable[[Terms], Any]:
         (low, high), first, stride = self.ends(variable), 0, 0
@@ -522,14 +511,16 @@ class Scan:
 
         return action
 
-    def testing(self, line: int, place: int, rest: int) -> Callable[[Terms], Any]:
+    def testing(self, line: int) -> Callable[[Terms], Any]:
+        require(line in self.rest, f"line {line} is tested after its last test")
+        place, rest = self.field(line), self.rest[line] or self.rest.pop(line)
         known, least, ones = self.known, self.least[line], (1 << self.width[line]) - 1
         low, high, allowed = known.low[line], known.high[line], known.congruence.get(line, ANY)
 
         def action(states: Terms) -> Iterator[tuple[int, int]]:
             for state, paid in states.items():
                 value = least + (risen := state >> place & ones)
-                if allowed.up(max(value, low)) > min(value + rest, high):
+                if allowed.nearest(max(value, low), 1) > min(value + rest, high):
                     continue
                 if not rest:
                     yield state - (risen << place), paid + self.payment(line, value)
@@ -543,7 +534,7 @@ class Scan:
         return action
 
 
-RULES = ("assume", "close", "define", "restart", "add", "narrow", "round", "table", "scan")
+RULES = "assume close define divide rewrite restart add narrow round table scan".split()
 
 
 def apply(known: Lines, step: Any) -> None:
@@ -595,10 +586,8 @@ def read_claim(known: Lines, claim: Any) -> tuple[str, Bound]:
         x = integers(claim["x"], "x", known.own)
         cost = known.values(x + integers(claim["auxiliary"], "auxiliary", known.variables - len(x)))
         objective = known.offset + known.unit * cost
-        if "objective" in claim:
-            require(
-                rational(claim["objective"], "objective") == objective, "x has another objective"
-            )
+        stated = rational(claim["objective"], "objective") if "objective" in claim else objective
+        require(stated == objective, "x has another objective")
     if status == "feasible":
         return "x is a solution", None
     if status == "unbounded":

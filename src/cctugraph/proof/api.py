@@ -13,6 +13,8 @@ from ..core.check import Checkable
 from ..core.errors import Interrupted, warn
 from ..core.numbers import Exact, ratio
 from ..core.result import Result, Status
+from ..cuts.mincut import CutProblem
+from .cuts import refute_cut
 from .document import Proof
 from .draft import Draft
 from .linear import Linear
@@ -97,6 +99,8 @@ class _Prover:
         budget = self._budget(share)
         with budget.guard():
             try:
+                if isinstance(self._model, CutProblem):
+                    return refute_cut(self._model, self._problem, limit, budget)
                 prove_that(
                     draft := Draft(self._problem, limit, budget),
                     self._model,

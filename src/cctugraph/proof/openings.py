@@ -5,20 +5,17 @@ import numpy as np
 from ..checker import INF
 from ..core.check import Checkable, LinearModel
 from ..core.linear_maps import Incidence, Transposed
-from ..core.numbers import Array, Limits, compact, sum_by, total
+from ..core.numbers import Array, Limits, compact, total
 from ..core.result import Certificate, Status
-from ..cuts.mincut import CutProblem
 from ..flow.problem import Network
 from ..groups.congruence import ANY_RESIDUE
 from ..network.digraph import strong_components
-from ..network.maxflow import maximum_flow
 from ..potentials.differences import Differences
 from ..timetables.problem import Activities
 from .draft import Draft
 from .forests import cycles_of
 from .peeling import Ties, peel
 from .rounded import CutSets, Cycles
-from .statement import arcs_of
 from .tree import Opening, refute
 
 
@@ -29,8 +26,6 @@ def prove_that(draft: Draft, model: Checkable, certificate: Certificate | None) 
     opening = Opening(list(range(draft.variables, draft.cost)))
     if certificate is not None and certificate.kind not in ("duals", "labels"):
         draft.restart_from(draft.variables, -certificate.multipliers)
-    if isinstance(model, CutProblem):
-        return _cut(draft, model, opening)
     if isinstance(model, Activities):
         _timetable(draft, model, opening)
     elif isinstance(model, LinearModel) and isinstance(model.matrix, Incidence):
@@ -132,39 +127,6 @@ def _potential(draft: Draft, model: LinearModel, opening: Opening) -> None:
     peel(draft, ties, x[:n].tolist())
     opening.near = _near(draft, x[:n].tolist())
     return None
-
-
-def _cut(draft: Draft, cut: CutProblem, opening: Opening) -> None:
-    """Without a source or a target, a heavy vertex is first in the set, and then outside it."""
-    n, (tail, head, capacity) = len(cut.gamma), arcs_of(cut)
-    opening.everywhere, opening.scans_first = [draft.variables + len(tail)], True
-    opening.counts = [*range(n), *draft.congruence]
-    if draft.limit == INF:
-        capacity = Limits(0 * capacity.values, capacity.finite)
-    flow, side = 0 * capacity.values, np.full(n, cut.source is not None)
-    if cut.source is not None and cut.sink is not None:
-        excess = np.zeros(n, object)
-        excess[[cut.source, cut.sink]] = np.array([1, -1], object) * (
-            1 + max(total(capacity.values), draft.limit if draft.limit < INF else 0)
-        )
-        flow, side, _ = maximum_flow(tail, head, capacity, compact(excess), draft.budget)
-    _price(draft, -flow)
-
-    def within(side: Array) -> None:
-        arcs = np.flatnonzero((side[tail] == side[head]) & (tail != head))
-        along = np.where(capacity.finite, capacity.values - flow, -1)[arcs]
-        ties = Ties(tail[arcs], head[arcs], draft.variables + arcs, along, flow[arcs])
-        peel(draft, ties, (1 * side).tolist())
-        refute(draft, opening)
-
-    if cut.source is None and cut.sink is None:
-        weight = sum_by(
-            tail, np.where(capacity.finite, capacity.values, capacity.values.max(initial=0)), n
-        )
-        draft.do("assume", int(weight.argmax()), 1, 1)
-        within(~side)
-        draft.do("close")
-    within(side)
 
 
 def _timetable(draft: Draft, given: Activities, opening: Opening) -> None:

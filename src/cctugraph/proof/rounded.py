@@ -38,7 +38,7 @@ def _deepest(
     for offer in offers:
         draft.round(*offer)
         terms, side, _ = draft.terms.pop(), draft.low.pop(), draft.high.pop()
-        draft.held -= len(terms)
+        draft.held -= 1 + len(terms)
         short = side - sum(
             a * (values[j] if j in values else draft.low[j]) for j, a in terms.items()
         )

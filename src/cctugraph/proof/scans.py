@@ -13,8 +13,8 @@ _WIDEST = 10**4  # values of one variable
 
 def plan_scan(
     draft: Draft, equations: list[int], everywhere: list[int], broadest: float
-) -> list[list[int]] | None:
-    """The blocks; None if a scan has no chance.
+) -> tuple[list[int], list[list[int]]] | None:
+    """The variables and the blocks; None if a scan has no chance.
 
     Congruences and the lines in `everywhere` have terms all over, and do not count for the order.
     """
@@ -55,7 +55,7 @@ def plan_scan(
         blocks.append([j, *spread.get(j, [])])
         blocks += ([*itertools.chain(*local[k : k + 8])] for k in range(0, len(local), 8))
     draft.budget.spend(1000 * len(equations))
-    return [block for block in blocks if block]
+    return sorted(count), [block for block in blocks if block]
 
 
 def _breadth(order: list[int], shared: dict[int, list[int]], uses: dict[int, list[int]]) -> int:

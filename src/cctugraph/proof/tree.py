@@ -68,7 +68,7 @@ def refute(draft: Draft, opening: Opening) -> None:
             blocks = plan_scan(root, opening.equations, opening.everywhere, broadest)
             is_planned = True
         share = 2 * _GROWTH if opening.scans_first else 1 / _GROWTH**2
-        if blocks is not None and root.attempt(share * allowance, "scan", blocks):
+        if blocks is not None and root.attempt(share * allowance, "scan", *blocks):
             draft.steps, draft.work, draft.closed = root.steps, root.work, True
             return
 
@@ -148,7 +148,10 @@ class _Search:
         congruences = [linear.place[line] for line in draft.congruence if line in linear.place]
         for j in congruences:
             allowed = draft.congruence[linear.columns[j]]
-            below[j], above[j] = allowed.down(int(below[j])), allowed.up(int(above[j]))
+            below[j], above[j] = (
+                allowed.nearest(int(below[j]), -1),
+                allowed.nearest(int(above[j]), 1),
+            )
         if not len(wrong := np.flatnonzero(below < above)):
             self._require_no_solution(linear)
             return self._any(linear)
