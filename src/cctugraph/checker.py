@@ -113,9 +113,7 @@ class Lines:
         require(type(maximize) is bool, "maximize must be true or false")
         require(type(rows) is type(congruences) is list, "rows and congruences must be lists")
         self.unit, self.offset = Fraction(1 - 2 * maximize, scale), rational(offset, "offset")
-        self.low: list[Bound] = []
-        self.high: list[Bound] = []
-        costs: list[int] = []
+        self.low, self.high, costs = list[Bound](), list[Bound](), list[int]()
         for cost, lower, upper in (own, fields(auxiliary, "auxiliary", "cost lower upper")):
             costs += [-c if maximize else c for c in integers(cost, "cost")]
             self.low += bounds(lower, -INF, len(cost))
@@ -144,8 +142,9 @@ class Lines:
 
     def spend(self, work: int, states: int = 0) -> None:
         self.work += work
-        require(states <= MOST_STATES, f"it needs over {MOST_STATES:,} states at once")
-        require(self.work <= self.most_work, f"it needs over {self.most_work:,} units of work")
+        if states > MOST_STATES or self.work > self.most_work:
+            require(states <= MOST_STATES, f"it needs over {MOST_STATES:,} states at once")
+            raise Refused(f"it needs over {self.most_work:,} units of work")
 
     def read(self, lines: Any, values: Any, count: int | None = None) -> Terms:
         terms = dict(zip(self.listed(lines, count), integers(values, "terms"), strict=True))
@@ -184,12 +183,10 @@ class Lines:
         total: Terms = {}
         for line, factor in self.read(lines, multipliers).items():
             require(self.terms[line] is not VARIABLE, "a variable has no equation")
-            self.work += (1 + len(self.terms[line])) * (1 + factor.bit_length() // 256)
+            self.spend((1 + len(self.terms[line])) * (1 + factor.bit_length() // 256))
             total[line] = total.get(line, 0) - factor
             for j, a in self.terms[line].items():
                 total[j] = total.get(j, 0) + factor * a
-            if self.work > self.most_work:
-                self.spend(0)
         return total
 
     def each_combined(self, sums: Any) -> list[Terms]:
@@ -319,9 +316,7 @@ class Lines:
                     if self.low[line] < self.high[line]:
                         factors[line] = (-a if line in above else a) % modulus
             found.append((residue, factors))
-        up: Terms = {}
-        row: Terms = {}
-        side = last = 0
+        up, row, side, last = Terms(), Terms(), 0, 0
         for residue, factors in sorted(found, key=lambda pair: pair[0]):
             for line, factor in factors.items():
                 factor -= 0 if factor < residue or factor == 1 else modulus
@@ -349,21 +344,18 @@ class Lines:
         constant, size = zero, len(moduli) * (1 + order.bit_length() // 256)
         for line in set().union(*totals):
             factors = [total.get(line, 0) for total in totals]
-            self.spend(size)
-            if times(factors, 1) == zero:
-                continue
             low, high, weight = self.low[line], self.high[line], self.ledger.get(line, 0)
-            if low == high:
-                constant = plus(constant, times(factors, low))
+            self.spend(size)
+            if low == high or times(factors, 1) == zero:
+                constant = plus(constant, times(factors, low if low == high else 0))
                 continue
             way = -1 if weight < 0 or (low == -INF and high < INF) else 1
             end = high if way < 0 else 0 if low == -INF else low
             reach: Bound = high - low if type(low) is type(high) is int else INF
             reach = min(reach, spare // abs(weight)) if weight else reach
             allowed, starts, value = self.congruence.get(line, ANY), [], end
-            while (far := abs((value := allowed.nearest(value, way)) - end)) < allowed.modulus:
-                if far > reach:
-                    break
+            near = min(reach, allowed.modulus - 1)
+            while (far := abs((value := allowed.nearest(value, way)) - end)) <= near:
                 starts.append((times(factors, value), abs(weight) * far))
                 self.spend(size, size * (count := count + 1))
                 value += way
@@ -401,8 +393,7 @@ class Lines:
         """No values of the `tried` lines pass the tests of the others, and pay at most `spare`."""
         require(not self.endless, "the ledger leans on an absent bound")
         scan = Scan(self, set(self.listed(tried)), [*chain.from_iterable(map(self.listed, blocks))])
-        states = reduce(scan.advance, blocks, {0: 0})
-        require(not states, "the scan leaves a way open")
+        require(not reduce(scan.advance, blocks, {0: 0}), "the scan leaves a way open")
         self.closed = True
 
 
@@ -446,8 +437,7 @@ class Scan:
                 self.rest[line] += abs(a) * (known.high[j] - known.low[j])
                 self.uses.setdefault(j, []).append((line, a))
         self.width = {line: rest.bit_length() for line, rest in self.rest.items()}
-        self.place: Terms = {}
-        self.free: dict[int, list[int]] = {}  # the places of finished lines, by width
+        self.place, self.free = Terms(), dict[int, list[int]]()  # finished lines' places, by width
 
     def ends(self, line: int) -> tuple[int, int]:
         low, high = self.known.low[line], self.known.high[line]
@@ -477,7 +467,7 @@ class Scan:
                 finished += [line] * (line not in self.rest)
         for line in finished:
             self.free.setdefault(self.width[line], []).append(self.place[line])
-        size, count, moves, spare = 1 + self.bits // 256, 0, {}, known.spare
+        size, count, moves, states, spare = 1 + self.bits // 256, 0, {}, Terms(), known.spare
         for key in {state & mask for state in before}:
             reached = {key: 0}
             for action in actions:
@@ -486,7 +476,6 @@ class Scan:
             moves[key] = [(state - key, price) for state, price in reached.items()]
             known.spend(0, count := count + 1 + len(reached))
         known.spend(size * len(before) * max([1, *map(len, moves.values())]))
-        states: Terms = {}
         for state, paid in before.items():
             for step, price in moves[state & mask]:
                 if paid + price < states.get(state + step, spare + 1):
@@ -534,7 +523,8 @@ class Scan:
         return action
 
 
-RULES = "assume close define divide rewrite restart add narrow round table scan".split()
+NEW_LINES = ("define", "divide", "rewrite", "round")
+RULES = ("assume", "close", *NEW_LINES, "restart", "add", "narrow", "table", "scan")
 
 
 def apply(known: Lines, step: Any) -> None:
@@ -571,14 +561,10 @@ def check(document: Any) -> str:
 
 def read_claim(known: Lines, claim: Any) -> tuple[str, Bound]:
     """Check the solution. Returns the claim in words, and the cost that the steps must rule out."""
-    keys = {
-        "optimal": "status x auxiliary objective",
-        "infeasible": "status",
-        "feasible": "status x auxiliary",
-        "unbounded": "status x auxiliary ray",
-        "limit": "status bound x auxiliary objective" if "x" in claim else "status bound",
-    }
-    status = fields(claim, "claim", keys[claim["status"]])[0]
+    keys = {"infeasible": "", "feasible": "x auxiliary", "unbounded": "x auxiliary ray"}
+    keys["optimal"] = optimal = "x auxiliary objective"
+    keys["limit"] = f"bound {optimal}" if "x" in claim else "bound"
+    status = fields(claim, "claim", "status " + keys[claim["status"]])[0]
     best, better = ("least", "under") if known.unit > 0 else ("greatest", "over")
     if status == "infeasible":
         return "there is no solution", INF
@@ -611,8 +597,7 @@ def load(data: bytes) -> Any:
 
     try:
         if data[:2] == b"\x1f\x8b":
-            with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-                data = file.read(MOST_BYTES + 1)
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
         require(len(data) <= MOST_BYTES, f"the file: it has over {MOST_BYTES:,} bytes")
         return json.loads(data, object_pairs_hook=record)
     except (ValueError, OSError, EOFError, RecursionError, MemoryError, zlib.error) as error:

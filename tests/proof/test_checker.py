@@ -119,24 +119,35 @@ def test_no_step_loses_a_solution(random):
 
     def values():
         found = list(x)
-        for row in known.terms[n:]:
-            found.append(dot(row, row.values(), found))
+        for line, row in enumerate(known.terms[n:], n):
+            if row is checker.VARIABLE:  # a quotient, which the next line explains
+                *terms, (_, divisor) = known.terms[line + 1].items()
+                found.append(sum(a * found[j] for j, a in terms) // -divisor)
+            else:
+                found.append(dot(row, row.values(), found))
         return found
 
     for _ in range(25):
         lines, value = range(len(known.low)), values()
         line, sign = random.choice(lines), random.choice([1, -1])
-        sums = [terms(lines[n:]) for _ in range(random.randint(1, 3))]
+        equations = [j for j in lines if known.terms[j] is not checker.VARIABLE]
+        sums = [terms(equations) for _ in range(random.randint(1, 3))]
         order = random.sample(lines, len(lines))
         steps = [
             *[["assume", line, sign, value[line] - sign * random.choice([0, 0, 1])]] * 3,
             ["close"],
             ["define", *terms(lines)],
+            ["divide", *terms(lines), random.randint(0, 3)],
+            ["rewrite", line, *sums[0]],
             [random.choice(["restart", "add"]), *sums[0]],
             ["narrow"],
             ["round", random.randint(2, 7), some(lines), sums],
             ["table", [random.choice([m, 2, 7]) for _ in sums], sums],
-            ["scan", [some(order[:3]), some(order[3:]), some(lines[n:])]],
+            [
+                "scan",
+                [*lines[:n], *some(lines[-3:])],
+                [some(order[:3]), some(order[3:]), some(lines[n:])],
+            ],
         ]
         try:
             checker.apply(known, random.choice(steps))
@@ -144,6 +155,7 @@ def test_no_step_loses_a_solution(random):
             continue
         inside = zip(known.low, values(), known.high, strict=True)
         assert not known.closed and all(low <= value <= high for low, value, high in inside)
+        assert all(c.nearest(values()[j], 1) == values()[j] for j, c in known.congruence.items())
 
 
 @pytest.mark.parametrize(
@@ -169,11 +181,17 @@ def test_the_limits_hold(monkeypatch):
 @pytest.mark.parametrize(
     ("upper", "steps", "reason"),
     [
-        ([1, 10**18], [["scan", [[0, 2, 1]]]], "states at once"),
+        ([1, 10**18], [["scan", [0, 1], [[0, 2, 1]]]], "states at once"),
         ([1, None], [["define", [1], [10**4000]]], "bits"),
+        ([1, 1], [["define", [0, 1], [1, 1]]] * 400, "keeps over"),
+        ([1, 1], [["define", [], []]] * 1001, "keeps over"),
+        ([1, None], [["assume", 1, 1, k] for k in range(600)], "keeps over"),
+        ([1, 1], [["add", [3], [1]]] * 10**4, "units of work"),
     ],
 )
-def test_a_short_file_cannot_ask_for_endless_work(upper, steps, reason):
+def test_a_short_file_cannot_ask_for_endless_work(upper, steps, reason, monkeypatch):
+    monkeypatch.setattr(checker, "MOST_HELD", 1000)
+    monkeypatch.setattr(checker, "MOST_WORK", 5000)
     problem = {"cost": [0, 0], "lower": [0, 0], "upper": upper, "rows": [[[0], [2], 1, 1]]}
     problem |= {"auxiliary": {"cost": [], "lower": [], "upper": []}, "congruences": []}
     problem |= {"scale": 1, "offset": 0, "maximize": False}

@@ -4,6 +4,7 @@ import gc
 import math
 import time
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from .. import checker
@@ -16,14 +17,16 @@ from ..core.result import Result, Status
 from ..cuts.mincut import CutProblem
 from .cuts import refute_cut
 from .document import Proof
-from .draft import Draft
-from .linear import Linear
+from .draft import Draft, Reached
 from .openings import prove_that
+from .script import Step
 from .statement import Statement, plain
 from .tree import BetterSolution
 
 _USUAL, _SOLVES = 60.0, 50  # without a time limit: so many seconds, and so many times the solve
 _EXTRA, _LEAST = 0.5, 2.0  # with one: what is left, or this share of it, or these seconds
+_PARTS = [Fraction(k, 8) for k in (1, 2, 4, 6, 7, 8)]  # of a cut's bound, which are proved in turn
+_LARGE = 10**6  # steps and rows, from which a proof's size is measured
 
 
 def with_proof(
@@ -48,7 +51,8 @@ def with_proof(
             gc.enable()
     if proof is None:
         warn(f"the result has no proof, because {prover.obstacle}")
-    return replace(result, proof=proof)
+        return result
+    return replace(result, proof=proof, bound=prover.bound)
 
 
 class _Prover:
@@ -58,16 +62,14 @@ class _Prover:
         self._model, self._result, self._solving = model, result, solving
         self._sense, self._offset = sense, offset
         self.obstacle = "none was found in time; a larger time_limit allows more"
+        self.bound = result.bound
 
     def prove(self, seconds: float) -> Proof | None:
-        result, statement, self._end = (
-            self._result,
-            Statement(self._model),
-            time.monotonic() + seconds,
-        )
+        self._end = time.monotonic() + seconds
+        result, statement = self._result, Statement(self._model)
         self._problem = statement.problem(self._sense, self._offset)
         claim: dict[str, Any] = {"status": result.status.value}
-        steps: list[list[Any]] | None = []
+        steps: list[Step] | None = []
         if result.x is not None:
             claim |= {"x": result.x.tolist(), "auxiliary": statement.auxiliary(result.x)}
             if result.status in (Status.OPTIMAL, Status.LIMIT):
@@ -76,37 +78,44 @@ class _Prover:
             assert result.ray is not None
             claim["ray"] = statement.ray(result.ray)
         elif result.status == Status.OPTIMAL:
-            steps = self._refute(int(cost * self._model.scale) - 1, 1)
+            steps = self._refute(int(cost * self._model.scale) - 1)
         elif result.status == Status.INFEASIBLE:
-            steps = self._refute(INF, 1)
-        elif result.status == Status.LIMIT:
-            steps = self._bound(claim)
-        return None if steps is None else Proof(self._problem, claim, steps)
+            steps = self._refute(INF)
+        elif result.bound is None and result.status == Status.LIMIT:
+            steps, self.obstacle = None, "the run was stopped before it had a bound"
+        elif result.bound is not None and result.status == Status.LIMIT:
+            proved, steps = self._towards(math.ceil(result.bound * self._model.scale))
+            self.bound = min(ratio(proved, self._model.scale), result.bound)
+            claim["bound"] = self._shown(self.bound)
+            if steps is not None and self.bound < result.bound:
+                warn(
+                    f"the bound is {claim['bound']}, which the proof reached in its time; "
+                    f"the search had {self._shown(result.bound)}"
+                )
+        if steps is None:
+            return None
+        proof = Proof(self._problem, claim, steps)
+        if len(steps) + len(self._problem["rows"]) > _LARGE:
+            if len(proof.to_bytes(compressed=False)) > checker.MOST_BYTES:
+                self.obstacle = f"it would have over the checker's {checker.MOST_BYTES:,} bytes"
+                return None
+        return proof
 
     def _shown(self, value: Exact) -> int | str:
         return plain(self._sense * value + self._offset)
 
-    def _budget(self, share: float) -> Budget:
-        budget = Budget(
-            max(self._end - time.monotonic(), 0) * share, 0, None, self._solving._progress
-        )
+    def _refute(self, limit: float, reached: list[Reached] | None = None) -> list[Step] | None:
+        """Steps that rule out this cost or less, within the time that is left."""
+        budget = Budget(max(self._end - time.monotonic(), 0), 0, None, self._solving._progress)
         budget.events = self._solving.events
         budget.stage("proof")
-        return budget
-
-    def _refute(self, limit: float, share: float) -> list[list[Any]] | None:
-        """Steps that rule out this cost or less, within a share of the time that is left."""
-        budget = self._budget(share)
         with budget.guard():
             try:
                 if isinstance(self._model, CutProblem):
                     return refute_cut(self._model, self._problem, limit, budget)
-                prove_that(
-                    draft := Draft(self._problem, limit, budget),
-                    self._model,
-                    self._result.certificate,
-                )
-                return draft.steps
+                self._draft = Draft(self._problem, limit, budget, reached)
+                prove_that(self._draft, self._model, self._result.certificate)
+                return self._draft.steps
             except checker.Refused as reason:
                 self.obstacle = f"it would be beyond the checker's limits: {reason}"
             except (OverflowError, FloatingPointError):
@@ -115,42 +124,17 @@ class _Prover:
             raise KeyboardInterrupt
         return None
 
-    def _bound(self, claim: dict[str, Any]) -> list[list[Any]] | None:
-        """The engine's bound; or else the highest on the way from the relaxation's to it."""
-        result, scale = self._result, self._model.scale
-        if result.bound is None:
-            self.obstacle = "the run was stopped before it had a bound"
-            return None
-        proved = wanted = math.ceil(result.bound * scale)
-        if (steps := self._refute(wanted - 1, 0.3)) is None:
-            proved, failed = min(self._relaxed(wanted), wanted), wanted
-            steps = self._refute(proved - 1, 1)
-            while steps is not None and failed - proved > 1 and self._end - time.monotonic() > 0.2:
-                middle = (proved + failed) // 2
-                if (found := self._refute(middle - 1, 0.5)) is None:
-                    failed = middle
-                else:
-                    proved, steps = middle, found
-        claim["bound"] = self._shown(ratio(proved, scale))
-        if steps is not None and proved < wanted:
-            warn(
-                f"in its time the proof reached the bound {claim['bound']}, "
-                f"not {self._shown(result.bound)}"
-            )
-        return steps
-
-    def _relaxed(self, above: int) -> int:
-        budget = self._budget(0.5)
-        draft = Draft(self._problem, above, budget)
-        draft.do("restart", [draft.cost], [1])
-        least = above if draft.endless else above - draft.spare
-        with budget.guard():
-            linear = Linear(draft, list(range(draft.variables, draft.cost)), {})
-            if not draft.closed and linear.solve() and not draft.endless:
-                unit = math.gcd(
-                    *(draft.terms[draft.cost][j] for j in draft.terms[linear.objective])
-                )
-                least = above - unit * (draft.spare // linear.scale + 1) + 1
-        if budget.interrupted:
-            raise KeyboardInterrupt
-        return int(least)
+    def _towards(self, wanted: int) -> tuple[int, list[Step] | None]:
+        """The highest bound that there is time for, up to the engine's, and its steps."""
+        if not isinstance(self._model, CutProblem):
+            steps = self._refute(wanted - 1, reached := list[Reached]())
+            if steps is None and reached:
+                return reached[-1].bound, self._draft.steps_to(reached[-1])
+            return wanted, steps
+        # A cut's proof is made for one bound, and its time rises steeply with that.
+        proved, steps = min(wanted, 0), self._refute(-1)
+        for trial in sorted({math.ceil(wanted * part) for part in _PARTS if wanted > 0}):
+            if (found := self._refute(trial - 1)) is None:
+                break
+            proved, steps = trial, found
+        return proved, steps

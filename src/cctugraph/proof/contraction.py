@@ -1,5 +1,5 @@
-"""What local flows leave of a cut, as a small problem. Each of its lines is shown to be a line of the
-whole one, with the same bounds. So the steps that refute it can be written into the proof.
+"""What local flows leave of a cut, as a small problem. Each of its lines is shown to be a line of
+the whole one, with the same bounds. So the steps that refute it can be written into the proof.
 """
 
 from collections import Counter, defaultdict
@@ -60,7 +60,7 @@ class Contraction:
 
     def __init__(self, script: Script, cut: Cut, found: Findings, keeps_size: bool) -> None:
         self._script, self._cut, self._found = script, cut, found
-        self._variables: list[tuple[int, int, int | None, int | None]] = []  # line, cost, bounds
+        self._variables: list[tuple[int, ...]] = []  # line, cost, bounds
         self._rows: list[tuple[int, list[Any]]] = []  # each with its line
         self._congruences: list[tuple[int, list[Any]]] = []
         self._duals: list[int] = []
@@ -75,14 +75,13 @@ class Contraction:
 
         first, problem = cut.first_row + len(tail), cut.problem
         wide = [*enumerate([problem["rows"][-1], *problem["congruences"]], first)][not keeps_size :]
-        forms = [price, *(_dense(*row[:2], n) for _, row in wide)]
+        forms = [price, *(_dense(row[0], row[1], n) for _, row in wide)]
         arcs = np.flatnonzero(cuttable & ~direct)
         self._vertices(arcs, forms)
         remainders = self._arcs(arcs)
         for (line, row), form, factors in zip(wide, forms[1:], self._factors[1:], strict=True):
-            (self._congruences if line > first else self._rows).append(
-                self._carried(line, row, form, factors)
-            )
+            listed = self._congruences if line > first else self._rows
+            listed.append(self._carried(line, row, form, factors))
 
         priced = [(line, cost) for line, cost, *_ in self._variables if cost]
         self._cost = script.new("define", [line for line, _ in priced], [c for _, c in priced])
@@ -93,7 +92,7 @@ class Contraction:
         multipliers += [-1] * (1 + len(remainders))
         script.refute(self._cost, 1, self._limit + 1, "restart", lines, multipliers)
 
-    def _variable(self, line: int, cost: int, low: int | None, high: int | None) -> int:
+    def _variable(self, line: int, cost: int, low: int, high: int) -> int:
         self._variables.append((line, cost, low, high))
         return len(self._variables) - 1
 
@@ -162,11 +161,8 @@ class Contraction:
         """A row with terms all over. Those that cannot change become one constant variable."""
         side, fixed, _, offset, *_ = self._found
         held = np.flatnonzero((fixed | (offset >= 0)) & (form != 0))
-        value, lines = (
-            total(form[fixed & side]),
-            np.where(fixed, np.arange(len(side)), offset)[held],
-        )
-        constant = self._script.bounded(lines.tolist(), form[held].tolist(), value, value)
+        value, own = total(form[fixed & side]), np.where(fixed, np.arange(len(side)), offset)
+        constant = self._script.bounded(own[held].tolist(), form[held].tolist(), value, value)
         terms = {j: a for j, a in enumerate(factors) if a}
         terms[self._variable(constant, 0, value, value)] = 1
         for j, a in zip(*row[:2], strict=True):

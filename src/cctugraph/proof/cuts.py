@@ -38,9 +38,8 @@ def refute_cut(
         excess[ends[0]], excess[ends[1]] = limit + 1, -limit - 1
         flow, side, left = maximum_flow(tail, head, Limits.of(weight), compact(excess), budget)
         spare = int(left[ends[0]]) - 1
-    cut = Cut(
-        problem, tail, head, weight, flow.astype(weight.dtype), first_row, cost, counts, limit
-    )
+    flow = flow.astype(weight.dtype)
+    cut = Cut(problem, tail, head, weight, flow, first_row, cost, counts, limit)
     script, used = Script(cost + 1), np.flatnonzero(flow)
 
     def within(side: Array) -> None:
@@ -68,13 +67,8 @@ class _Side:
     def __init__(
         self, script: Script, cut: Cut, found: Findings, sign: int, need: int, budget: Budget
     ) -> None:
-        self._script, self._cut, self._found, self._sign, self._need = (
-            script,
-            cut,
-            found,
-            sign,
-            need,
-        )
+        self._script, self._cut, self._found = script, cut, found
+        self._sign, self._need = sign, need
         mine, tail, head = found.side == (sign < 0), cut.tail, cut.head
         own = np.flatnonzero(mine[tail] & mine[head] & (tail != head) & (cut.weight > 0))
         flow = cut.flow[own]
@@ -108,9 +102,8 @@ class _Side:
         in_cluster = np.bincount(found.leader)[found.leader] > 1
         entries = self._peeler.sums(*self._peeler.run(paths.part, in_cluster))
         n, first, stays = len(in_cluster), cut.first_row, int(sign < 0)
-        weight, flow, end = (
-            a.tolist() for a in (cut.weight, cut.flow, (cut.tail, cut.head)[stays])
-        )
+        weight, flow = cut.weight.tolist(), cut.flow.tolist()
+        end = (cut.head if stays else cut.tail).tolist()  # whose move cuts the arc
         pairs: list[Step] = []
         parted: list[int] = []
         for v, w, rows, amounts in entries:
@@ -124,18 +117,13 @@ class _Side:
             else:
                 line, least = script.lines, 1
                 terms: dict[int, int] = {}
-                # If v stays, the others' arcs do as claimed. If it moves, they stay, and its own do.
-                others, own, undone = (
-                    ["restart", [line], [-1]],
-                    ["restart", [line], [-1]],
-                    ["add", [line], [1]],
-                )
+                # If v stays, the others' arcs are as claimed. If not, they stay, and its own are.
+                others, own = (["restart", [line], [-1]] for _ in range(2))
+                undone = ["add", [line], [1]]
                 for row in rows:
                     a = row - first
-                    terms[end[a]], terms[n + a] = (
-                        terms.get(end[a], 0) + sign * weight[a],
-                        -weight[a],
-                    )
+                    terms[n + a] = -weight[a]
+                    terms[end[a]] = terms.get(end[a], 0) + sign * weight[a]
                     least -= stays * weight[a]
                     _enter(own if end[a] == v else others, row, weight[a])
                     if flow[a]:

@@ -172,6 +172,15 @@ class Linear:
             if status != _STATUS.kIterationLimit or pivots <= 0:
                 return status
 
+    def estimate(self) -> bool:
+        """Solve in doubles alone. Says if there is a point."""
+        if self._run() != _STATUS.kOptimal:
+            return False
+        solution = self.highs.getSolution()
+        self.point, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.value = self.highs.getObjectiveValue() * self._shrink
+        return True
+
     def solve(self) -> bool:
         """The duals become the ledger, in which a unit of the objective is `scale`.
 
@@ -183,12 +192,10 @@ class Linear:
             self._enter(self.duals, 1)
             return False
         for _ in range(2):
-            if (status := self._run()) == _STATUS.kOptimal:
-                solution = self.highs.getSolution()
-                self.point, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
-                self.value = self.highs.getObjectiveValue() * self._shrink
+            if self.estimate():
                 self._enter(self.duals * self._shrink, 1)
                 return True
+            status = self.highs.getModelStatus()
             if status == _STATUS.kInfeasible and (ray := apart(self.highs.getDualRay))[1]:
                 self._enter(ray[2] / np.abs(ray[2]).max(), 0)
                 if self.draft.closed:

@@ -44,6 +44,7 @@ def _price(draft: Draft, duals: Array | None = None) -> None:
     duals = np.zeros(0, np.int64) if duals is None else duals
     draft.restart_from(draft.variables, -duals, int(draft.limit < INF))
     draft.do("narrow")
+    draft.note_bound()
 
 
 def _near(draft: Draft, x: list[int]) -> dict[int, int]:

@@ -1,7 +1,7 @@
 """Local flows that show which moves of vertices cost more than can be spared.
 
-A flow from some vertices makes moving them cost as much as the flow. It may end at any vertex with a
-*price* for moving, up to that price. What is shown for one vertex lets the next one's flow end sooner.
+A flow from some vertices makes moving them cost as much as the flow. It may end at a vertex with a
+*price* for moving, up to that price. What is shown for one vertex lets the next flow end sooner.
 
 The kernels return a log in two arrays. Pairs of a dart and its flow are followed by the pair
 ``(-1 - v, w)`` that says what they show. After the darts, each vertex has one for its price.
@@ -201,16 +201,16 @@ def merge(net: Net, back: Net, leader: Array, allowance: int, stop: Array) -> tu
     for seed in range(n):
         if taken[seed]:
             continue
-        taken[seed], members[0], done, count = True, seed, 0, 1
+        taken[seed], members[0], done, count, turn = True, seed, 0, 1, 2 * seed
         net.price[seed] = back.price[seed] = need
         while done < count and pool > 0 and not stop[0]:
             u, done = members[done], done + 1
             faint = _best(net, u) // _FAINT
             for d in range(net.first[u], net.first[u + 1]):
                 v, work = net.to[d], net.counters[_WORK]
-                if taken[v] or tried[v] == seed or net.room[d] <= faint:
+                if taken[v] or tried[v] == turn or net.room[d] <= faint:
                     continue
-                tried[v] = seed
+                tried[v] = turn
                 joins = _send(net, v, need, _NEAR, trail) == 0
                 if joins and _send(back, v, need, _NEAR, second) == 0:
                     _note(net, trail, 0, v, seed, log)
@@ -222,6 +222,9 @@ def merge(net: Net, back: Net, leader: Array, allowance: int, stop: Array) -> tu
                     net.price[v] = back.price[v] = need
                 else:
                     pool -= net.counters[_WORK] - work
+            if done == count > 1 and turn % 2 == 0:  # the whole cluster is easier to reach
+                done, turn = 0, turn + 1
+        taken[seed] = count > 1
         for v in members[:count]:
             net.price[v], back.price[v] = before[v], 0
     return _packed(net, log)

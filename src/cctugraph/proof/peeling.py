@@ -57,7 +57,7 @@ class Peeler:
         return keys, values
 
     def sums(self, keys: Array, values: Array, ends: Array | None = None) -> Iterator[Entry]:
-        """A log's entries. Where a flow ends, it is entered on a vertex's line in `ends`, if any."""
+        """A log's entries. Where a flow ends, it enters on the vertex's line in `ends`, if any."""
         line = np.append(self._line, np.full(len(self._x), -1) if ends is None else ends)
         heads = np.flatnonzero(keys < 0)
         used = (keys >= 0) & (line[np.maximum(keys, 0)] >= 0)

@@ -1,6 +1,8 @@
 """Rounded rows for the two problems with a congruence on every line: trucks and timetables."""
 
-import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,44 +16,17 @@ from ..timetables.problem import Activities
 from ..trucks.mixing import Terms, mixed_rows
 from .draft import Draft
 from .forests import cycles_of
-from .linear import Linear
+from .trials import Offer
 
 _DEPTH, _MOST_MODULI = 40, 3
 _LARGEST = 2**30  # of a modulus or a flow, for rounding in int64
 _FORESTS = 4  # in one round
 
-Sum = list[list[int]]
 
-
-def _values(linear: Linear, lines: Array) -> Array:
+def _values(draft: Draft, values: Mapping[int, float], lines: Array) -> Array:
     """The point, the lower bounds and the upper bounds."""
-    draft, values = linear.draft, linear.values()
     rows = [(values.get(j, draft.low[j]), draft.low[j], draft.high[j]) for j in lines.tolist()]
     return np.array(rows, float).reshape(-1, 3).T
-
-
-def _deepest(
-    linear: Linear, offers: list[tuple[int, list[int], list[Sum]]], most: int
-) -> list[int]:
-    """Write down the rounded rows that the point breaks by most."""
-    draft, values, found = linear.draft, linear.values(), {}
-    for offer in offers:
-        draft.round(*offer)
-        terms, side, _ = draft.terms.pop(), draft.low.pop(), draft.high.pop()
-        draft.held -= 1 + len(terms)
-        short = side - sum(
-            a * (values[j] if j in values else draft.low[j]) for j, a in terms.items()
-        )
-        if short > 1e-4 + 1e-9 * abs(side):
-            found[side, frozenset(terms.items())] = (
-                short / (math.hypot(*terms.values()) or 1),
-                offer,
-            )
-    draft.budget.spend(10_000 * len(offers))
-    first = len(draft.terms)
-    for _, offer in sorted(found.values(), key=lambda pair: -pair[0])[:most]:
-        draft.do("round", *offer)
-    return list(range(first, len(draft.terms)))
 
 
 class CutSets:
@@ -75,11 +50,11 @@ class CutSets:
         self._twin = np.argsort(order)[(order + len(tail)) % len(order)]
         self._forest = Forest.of(n, tail, head, np.arange(len(tail)))
 
-    def separate(self, linear: Linear) -> list[int]:
-        rng, flows = self._rng, _values(linear, np.arange(len(self._tail)))
+    def separate(self, draft: Draft, values: Mapping[int, float]) -> list[Offer]:
+        rng, flows = self._rng, _values(draft, values, np.arange(len(self._tail)))
         rooms, supply = (
-            _values(linear, self._row),
-            _values(linear, self._first + np.arange(self._n)),
+            _values(draft, values, self._row),
+            _values(draft, values, self._first + np.arange(self._n)),
         )
         counts = (flows[0, self._arc] + rooms[0]) / self._load
         loads = rng.permutation(self._load[np.abs(counts - np.rint(counts)) > 1e-6]).tolist()
@@ -95,8 +70,8 @@ class CutSets:
                 (1, rng.choice((0.2, 5))),
                 (-1, rng.choice((0.2, 5))),
             ):
-                offers += self._chains(linear.draft, modulus, sign, bias, flows, rooms, supply[0])
-        return _deepest(linear, offers, 20 + len(self._row) // 3)
+                offers += self._chains(draft, modulus, sign, bias, flows, rooms, supply[0])
+        return offers
 
     def _chains(
         self,
@@ -107,7 +82,7 @@ class CutSets:
         flows: Array,
         rooms: Array,
         supply: Array,
-    ) -> list[tuple[int, list[int], list[Sum]]]:
+    ) -> list[Offer]:
         """Each arc's flow is a base, plus or minus its distance `size` from that."""
         (x, low, high), n, tail, head = flows, self._n, self._tail, self._head
         way = np.where(high - x < x - low, -1, 1)
@@ -133,12 +108,20 @@ class CutSets:
         sides, count, _ = draft.budget.run(
             mixed_rows, terms, modulus, seeds, _DEPTH, noise, entries, work=5000 * len(seeds)
         )
-        # A dart's coefficient tells how many of the sets it leaves, by their share of the modulus.
+        # A lane's spare room is the distance from its own lower bound.
+        line, up = np.where(row < 0, np.arange(len(x)), row), np.where((row < 0) & above, -1, 1)
         which, dart, weight = entries[:, :count]
-        shares = np.zeros((len(sides), len(x)), np.int64)
-        shares[which, arc[dart]] = along[dart] * np.where(is_up[dart], modulus - weight, weight)
-        offers = []
-        for level in np.unique(self._forest.shift(shares)[0], axis=0):
+        factor, arcs = weight * up[arc[dart]], arc[dart]
+        sides = sides + np.bincount(
+            which, factor * np.where(row < 0, base, -base)[arcs], len(sides)
+        )
+        # A dart's coefficient tells how many of the sets it leaves, by their share of the modulus.
+        share = along[dart] * np.where(is_up[dart], modulus - weight, weight)
+
+        def arguments(start: int, stop: int) -> tuple[Any, ...]:
+            shares = np.zeros(len(x), np.int64)
+            shares[arcs[start:stop]] = share[start:stop]
+            level = self._forest.shift(shares[None])[0][0]
             sums, crossing = [], np.flatnonzero(level[tail] != level[head])
             for least in np.unique(level)[1:]:
                 inside = level >= least
@@ -148,8 +131,15 @@ class CutSets:
                 members = np.flatnonzero(inside == (flip > 0)) + self._first
                 multipliers = [sign * flip] * len(members) + (sign * leaves[lanes]).tolist()
                 sums.append([[*members.tolist(), *row[crossing[lanes]].tolist()], multipliers])
-            offers.append((modulus, crossing[above[crossing]].tolist(), sums))
-        return offers
+            return modulus, crossing[above[crossing]].tolist(), sums
+
+        starts = np.searchsorted(which, np.arange(len(sides) + 1)).tolist()
+        lines, factors = line[arcs].tolist(), factor.tolist()
+        draft.budget.spend(50_000 + 20 * count)
+        return [
+            Offer(dict(zip(lines[a:b], factors[a:b], strict=True)), side, partial(arguments, a, b))
+            for a, b, side in zip(starts, starts[1:], sides.tolist(), strict=False)
+        ]
 
 
 class Cycles:
@@ -158,15 +148,28 @@ class Cycles:
     def __init__(self, draft: Draft, given: Activities) -> None:
         self._given, self._first, self._rng = given, draft.variables, np.random.default_rng(0)
 
-    def separate(self, linear: Linear) -> list[int]:
+    def separate(self, draft: Draft, values: Mapping[int, float]) -> list[Offer]:
         given, offers = self._given, []
-        slack, low, high = _values(linear, given.n + np.arange(len(given.tail)))
+        slack, low, high = _values(draft, values, given.n + np.arange(len(given.tail)))
         for _ in range(_FORESTS):
             above = slack - low > self._rng.uniform(0.3, 0.7, len(slack)) * (high - low)
             size = np.where(above, high - slack, slack - low) + 0.1 * (
                 high - low
             ) * self._rng.random(len(slack))
+            is_above = above.tolist()
             for cycle in cycles_of(given.n, given.tail, given.head, size):
-                rows = [[self._first + a for a in cycle], list(cycle.values())]
-                offers.append((given.period, [given.n + a for a in cycle if above[a]], [rows]))
-        return _deepest(linear, offers, 20 + len(slack) // 3)
+                offers.append(self._offer(draft, cycle, is_above))
+        draft.budget.spend(1000 * len(offers))
+        return offers
+
+    def _offer(self, draft: Draft, cycle: dict[int, int], above: list[bool]) -> Offer:
+        n, period = self._given.n, self._given.period
+        ends = {a: (draft.high if above[a] else draft.low)[n + a] for a in cycle}
+        r = sum(way * (draft.low[self._first + a] + ends[a]) for a, way in cycle.items()) % period
+        terms, side = {}, r * (period - r)
+        for a, way in cycle.items():
+            sign = -1 if above[a] else 1
+            terms[n + a] = sign * (r if way == sign else period - r)
+            side += terms[n + a] * ends[a]
+        rows = [[self._first + a for a in cycle], list(cycle.values())]
+        return Offer(terms, side, lambda: (period, [n + a for a in cycle if above[a]], [rows]))

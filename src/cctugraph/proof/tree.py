@@ -1,7 +1,8 @@
 """The prover for any integer program: a branch and bound, which takes turns with a scan."""
 
+import itertools
 import math
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ from .draft import Draft
 from .linear import Linear
 from .scans import plan_scan
 from .tables import Mending, mend
+from .trials import Separate, try_rows
 
 _WHOLE = 1e-6  # a value this near an integer counts as one
 _TRIALS, _TRIAL_PIVOTS = 4, 60  # assumptions tried at one node, and the pivots of each
@@ -21,10 +23,11 @@ _SMALL = 60  # columns, under which a smaller linear program is no quicker
 _FIRST_TURN, _GROWTH = 10**7, 4
 _PLANNING = 50_000  # work for each line, before which no scan is planned
 _BROADEST = 100  # equations open at once in a scan, unless it goes first
-_ROUNDS, _TAIL, _TAIL_GAIN = 100, 4, 0.03  # rounding ends when a tail closes so little of the gap
+_ROUNDS, _TAIL_GAIN = 8, 0.05  # rounding ends when so many rounds close so little of the gap
 _SLOPE = 0.8  # split between allowed values if that gains this share of the knapsack's bound
 _COARSE = 12  # or if the modulus is so many times the largest weight
 _MOST_ROWS = 12  # of one table
+_LEVELS = 32  # the first one closes this part of the gap
 
 Assumption = tuple[int, int, int]  # a line, a sign and a value
 
@@ -37,15 +40,14 @@ class BetterSolution(RuntimeError):
 class Opening:
     """What a problem's structure tells the search.
 
-    `near` holds values of lines at the relaxation's optimum. `separate` adds rounded rows that the
-    linear program's point breaks, and returns their lines.
+    `near` holds values of lines at the relaxation's optimum. `separate` offers rounded rows.
     """
 
     equations: list[int]
     near: Mapping[int, float] = field(default_factory=dict)
     everywhere: list[int] = field(default_factory=list)  # rows with terms all over
     counts: list[int] = field(default_factory=list)  # the lines to branch on first
-    separate: Callable[[Linear], list[int]] | None = None
+    separate: Separate | None = None
     scans_first: bool = False
 
 
@@ -84,12 +86,13 @@ class _Search:
             if allowed.modulus >= _COARSE * max(map(abs, draft.terms[line].values()), default=0)
         }
         self._pseudo = PseudoCosts(len(self._rank), floor=1e-3)
+        self._last_level: tuple[int, int] | None = None
 
     def nodes(self) -> Iterator[bool]:
         """Depth first. The side of an assumption that is left goes on in the parent's frame."""
         draft, opening, stack = self.draft, self._opening, list[Linear]()
         linear = Linear(draft, opening.equations, opening.near)
-        if opening.separate is not None:
+        if opening.separate is not None and opening.equations:
             linear = yield from self._round(linear, opening.separate)
         while stack or not draft.closed:
             draft.budget.events["proof node"] += 1
@@ -101,36 +104,42 @@ class _Search:
             if 2 * (linear.lower < linear.upper).sum() + _SMALL < len(linear.columns):
                 linear = self._rebuilt(linear, linear.equations)
             if not draft.closed and (assumption := self._work_on(linear, not stack)):
-                draft.do("assume", *assumption)
+                draft.do("assume", *(self._level(linear) or assumption))
                 stack.append(linear)
             yield True
+
+    def _level(self, linear: Linear) -> Assumption | None:
+        """If a lesser bound will do, the search goes by levels, whose rise doubles while cheap."""
+        draft, line = self.draft, linear.objective
+        if draft.reached is None or draft.frames or draft.low[line] == -INF:
+            return None
+        draft.note_bound()
+        gap, work = draft.high[line] - draft.low[line], draft.budget.work
+        rise, before = self._last_level or (gap // _LEVELS + 1, 0)
+        self._last_level = rise * (2 if work < 1.5 * before else 1), work
+        return (line, -1, draft.low[line] + rise - 1) if rise <= gap < INF else None
 
     def _rebuilt(self, linear: Linear, equations: list[int]) -> Linear:
         self.draft.do("restart", [linear.objective], [1])
         return Linear(self.draft, equations, linear.values())
 
-    def _round(
-        self, linear: Linear, separate: Callable[[Linear], list[int]]
-    ) -> Generator[bool, None, Linear]:
-        draft, own, gaps = self.draft, set(self._opening.equations), list[float]()
-        while not draft.closed and linear.solve() and not draft.closed:
-            draft.do("narrow")
-            gaps.append(draft.spare / linear.scale)
-            stalls = len(gaps) > _TAIL and gaps[-1] >= (1 - _TAIL_GAIN) * gaps[-1 - _TAIL]
-            is_last = (
-                stalls or len(gaps) > _ROUNDS or draft.closed or not (rows := separate(linear))
-            )
-            if is_last or len(linear.equations) > 2 * len(own) + 100:
-                values = linear.values()
-                kept = [
-                    j
-                    for j in linear.equations
-                    if j in own or values.get(j, -INF) < draft.low[j] + _WHOLE
-                ]
-                linear = self._rebuilt(linear, kept)
-            if is_last or draft.closed:
+    def _round(self, linear: Linear, separate: Separate) -> Generator[bool, None, Linear]:
+        """Each turn ends with a linear program of the rows that are still tight."""
+        draft, own, gap = self.draft, self._opening.equations, math.inf
+        for turn in itertools.count():
+            if draft.closed or not linear.solve() or draft.closed:
                 break
-            linear.extend(rows)
+            draft.do("narrow")
+            before, gap = gap, draft.spare / linear.scale
+            draft.note_bound()
+            if draft.closed or gap >= (1 - _TAIL_GAIN) * before:
+                break
+            first, rounds = len(draft.terms), min(2 << turn, _ROUNDS)
+            for offer in try_rows(linear, separate, rounds, 20 + len(own) // 4):
+                draft.do("round", *offer.arguments())
+            values, rows = linear.values(), linear.equations
+            tight = [j for j in rows if j > own[-1] and values.get(j, -INF) < draft.low[j] + _WHOLE]
+            linear = self._rebuilt(linear, [*own, *tight, *range(first, len(draft.terms))])
             yield True
         return linear
 
