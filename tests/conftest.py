@@ -1,10 +1,13 @@
 import gc
+import inspect
 import json
 from collections import Counter
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import cctugraph
 from cctugraph.cli import main
 from cctugraph.core.budget import Budget
 from cctugraph.kernels import jit
@@ -72,3 +75,23 @@ def write(tmp_path):
         return path
 
     return call
+
+
+@pytest.fixture
+def proofs(request, monkeypatch):
+    """Each answer of a solver that the test's module has imported must come with a proof."""
+    checked = []
+
+    def proving(solver, *arguments, prove=True, **options):
+        result = solver(*arguments, **options, prove=prove)
+        if prove:
+            checked.append(result.proof.check())
+            assert result.proof.claim["status"] == result.status
+        return result
+
+    for name in set(cctugraph.__all__) & set(vars(request.module)):
+        solver = getattr(cctugraph, name)
+        if inspect.isfunction(solver) and "prove" in inspect.signature(solver).parameters:
+            monkeypatch.setattr(request.module, name, partial(proving, solver))
+    yield
+    assert checked

@@ -27,6 +27,9 @@ from harness import prepare
 from race.tables import row, share, show, table
 from suites import programs
 
+_TRUCKS = trucks.echelons, trucks.full_loads, trucks.backbone, trucks.batches
+_LANES = 20, 40, 80, 100, 250
+
 
 def _lines(count, seed):
     from families.timetables import lines
@@ -45,11 +48,11 @@ def cases(options):
             found.append(
                 (f"public {public.kind(c.file)}", f"{c[:4]}", partial(public.case, *c[:4]))
             )
-    for family in (trucks.echelons, trucks.full_loads, trucks.backbone, trucks.batches):
-        found += [("trucks", f"{family.__name__} {n}", partial(family, n)) for n in (20, 40, 80)]
+    for family in _TRUCKS:
+        found += [("trucks", f"{family.__name__} {n}", partial(family, n)) for n in _LANES]
     for family, *sizes in programs.SUMS + programs.LARGE_MODULI:
         found.append(("programs", f"{family.__name__} {sizes}", partial(family, *sizes, 0)))
-    found += [("timetables", f"{n} {k}", partial(_lines, n, k)) for n in (3, 4, 6) for k in (0, 1)]
+    found += [("timetables", f"{n} {k}", partial(_lines, n, k)) for n in (4, 6, 8) for k in (0, 1)]
     found = [case for case in found if re.search(options.only, f"{case[0]} {case[1]}")]
     return random.Random(options.seed).sample(found, min(options.sample or len(found), len(found)))
 
@@ -67,11 +70,26 @@ def _timed(function, *arguments, **options):
     return function(*arguments, **options), time.monotonic() - start
 
 
+def _unproved(solve, seconds):
+    """The result, the model that the prover would get, and the time."""
+    with mock.patch.object(api, "with_proof", side_effect=lambda result, *_: result) as hook:
+        result, solving = _timed(solve, time_limit=seconds, rng=0, prove=True)
+    return result, hook.call_args.args[1], solving
+
+
+def _stopped():
+    table("Stopped after 4 s, and 2 s to prove", "instance", "solution", "bound", "proved bound")
+    for family in _TRUCKS:
+        result, model, _ = _unproved(_solver("trucks", family(1000)), 4)
+        with mock.patch.object(api, "warn"):
+            proved = api.with_proof(result, model, Budget(0))
+        bound = proved.proof and proved.proof.check() and proved.bound
+        row(f"{family.__name__} 1000", result.objective, result.bound, bound)
+
+
 def measure(solve):
     """None if the case does not count; else the times and the proof's size, or () without one."""
-    with mock.patch.object(api, "with_proof", side_effect=lambda result, *_: result) as hook:
-        result, solving = _timed(solve, time_limit=2, rng=0, prove=True)
-    model = hook.call_args.args[1]
+    result, model, solving = _unproved(solve, 2)
     if result.status == "limit":
         return None
     allowed = Budget(20 * solving + 5)
@@ -121,6 +139,8 @@ def run(options):
     # The solvers' own limits then count processor time too.
     with mock.patch("time.monotonic", time.process_time if options.processor else time.monotonic):
         _run(options)
+        if re.search(options.only, "stopped"):
+            _stopped()
 
 
 def _run(options):

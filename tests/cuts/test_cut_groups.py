@@ -31,6 +31,7 @@ def methods(moduli, tuples):
     return ["auto", "search", *["enumeration"] * (len(tuples) + 1 >= math.prod(moduli))]
 
 
+@pytest.mark.usefixtures("proofs")
 def test_cuts_in_any_group():
     for seed in range(400):
         rng = np.random.default_rng(seed)
@@ -45,6 +46,7 @@ def test_cuts_in_any_group():
             assert_answer(result, best)
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("moduli", [[6], [30], [2, 2], [3, 6]])
 def test_the_enumeration_takes_one_forbidden_value(moduli):
     everything = set(itertools.product(*map(range, moduli)))
@@ -62,6 +64,7 @@ def test_the_enumeration_takes_one_forbidden_value(moduli):
             assert_answer(min_cut(graph, **rule, **ends, method="enumeration"), best)
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("moduli", [[20] * 6, [20] * 50, [10**30, 7]])
 def test_nothing_is_sized_by_a_large_group(moduli):
     for seed in range(15):

@@ -36,6 +36,7 @@ def some_ends(rng, n):
     return [v if rng.random() < 0.4 else None for v in ends]
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("m", [2, 3, 4, 5, 6, 12])
 def test_engines_agree_with_enumeration(m):
     for seed in range(80):
@@ -54,6 +55,7 @@ def test_engines_agree_with_enumeration(m):
             assert method in ("auto", result.method)
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds, st.sampled_from([4, 5, 7, 12]))
 def test_tied_lattices(seed, m):
     """Every vertex is a terminal, and none is cheap to cut off."""
@@ -132,6 +134,7 @@ def test_enumeration_refuses_other_moduli():
         min_cut(igraph.Graph.Ring(7), modulus=6, residue=1, method="enumeration")
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds, st.sampled_from([2**55, 2**62, 10**30]), st.sampled_from(methods(2)))
 def test_numbers_of_any_size(seed, big, method):
     rng = np.random.default_rng(seed)

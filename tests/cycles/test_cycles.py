@@ -48,6 +48,7 @@ def simple_cycles(n, edges, both_ways):
     return [x for v in range(n) for x in extend([v], (0,) * len(edges))]
 
 
+@pytest.mark.usefixtures("proofs")
 @settings(max_examples=400)
 @given(st.integers(0, 2**32))
 def test_against_enumeration(seed):
@@ -68,7 +69,8 @@ def test_against_enumeration(seed):
         for x in simple_cycles(n, edges, directed is False or not graph.is_directed())
         if any(total % m for total, m in zip((gamma @ x).tolist(), moduli, strict=True))
     }
-    result = shortest_cycle(graph, gamma=gamma, modulus=moduli, cost=cost, directed=directed)
+    given = {"gamma": gamma, "modulus": moduli, "cost": cost, "directed": directed}
+    result = shortest_cycle(graph, **given, prove=len(moduli) < 70)  # too many for the prover
     assert result.status == ("optimal" if costs else "infeasible")
     if costs:
         assert result.objective == costs[tuple(result.x)] == min(costs.values())

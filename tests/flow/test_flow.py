@@ -38,6 +38,7 @@ def two_arcs(**attributes):
     )
 
 
+@pytest.mark.usefixtures("proofs")
 def test_thousands_of_small_networks():
     for seed in range(2000):
         rng = np.random.default_rng(seed)
@@ -105,6 +106,7 @@ def test_pitfalls(case):
         assert (result.status, result.to_dict()["objective"]) == (case["status"], case["objective"])
 
 
+@pytest.mark.usefixtures("proofs")
 @given(
     seeds, st.sampled_from([2**31, 2**59, 2**62, BIG]), st.sampled_from(["cost", "modulus", "flow"])
 )
@@ -146,6 +148,7 @@ def test_a_huge_modulus_needs_no_table():
     )
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds)
 def test_unlimited_arcs_and_rays(seed):
     rng = np.random.default_rng(seed)

@@ -37,6 +37,7 @@ def roomy_network(rng):
     return graph
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("most_order", [2**40, 5])
 def test_groups_against_enumeration(most_order, monkeypatch):
     monkeypatch.setattr(reduction, "_MOST_ORDER", most_order)
@@ -47,6 +48,7 @@ def test_groups_against_enumeration(most_order, monkeypatch):
         assert_answer(min_cost_flow(graph, **given), best(all_flows(graph)))
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("method, count", [("determinant", 400), ("exact-length", 100)])
 def test_the_algebraic_engines_over_groups(method, count, monkeypatch):
     monkeypatch.setattr(correction, "Search", None)  # the named engine decides alone
@@ -63,6 +65,7 @@ def test_the_algebraic_engines_over_groups(method, count, monkeypatch):
     assert doubted
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("congruences, head_start", [(False, 200), (True, 200), (True, -100)])
 def test_multiples_against_enumeration(congruences, head_start, monkeypatch, events):
     monkeypatch.setattr("cctugraph.flow.lanes.search._HEAD_START", head_start)
@@ -81,6 +84,7 @@ def test_multiples_against_enumeration(congruences, head_start, monkeypatch, eve
     assert events["inherited rule"] > 5
 
 
+@pytest.mark.usefixtures("proofs")
 def test_branching_on_lanes_against_enumeration(events):
     """Five roomy arcs between two or three vertices, with a planted solution."""
     for seed in range(150):
@@ -95,6 +99,7 @@ def test_branching_on_lanes_against_enumeration(events):
     assert events["lane branch"] > 30
 
 
+@pytest.mark.usefixtures("proofs")
 def test_multiples_on_unlimited_arcs():
     for seed in range(300):
         rng = np.random.default_rng(seed)

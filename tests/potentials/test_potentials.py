@@ -44,6 +44,7 @@ def test_long_moves():
     assert result.status == "optimal"
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds)
 def test_free_potentials_and_rays(seed):
     rng = np.random.default_rng(seed)
@@ -75,6 +76,7 @@ def test_a_negative_cycle_is_the_certificate():
     assert (proof.kind, proof.support) == ("negative-cycle", [0, 1, 2])
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds, st.integers(2, 6))
 def test_tree_cuts(seed, m):
     rng = np.random.default_rng(seed)

@@ -128,6 +128,7 @@ def test_each_branch_of_the_recursion_is_reached_and_right(events, monkeypatch):
     assert subpatterns["linear"] and subpatterns["proper"]
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("generator", [tu.two_sums, tu.three_sums])
 def test_deep_trees_agree_with_highs(generator):
     for seed in range(24):
@@ -170,6 +171,7 @@ def test_cases(case):
         assert_decides(solve(**data, method="decomposition"), case["status"] == "optimal")
 
 
+@pytest.mark.usefixtures("proofs")
 @settings(max_examples=300)
 @given(seeds, st.sampled_from(list(MATRICES)), st.sampled_from([1, 2, 3, 4]))
 def test_free_variables_rays_and_empty_polyhedra(seed, name, m):
@@ -198,6 +200,7 @@ def test_free_variables_rays_and_empty_polyhedra(seed, name, m):
             assert solve(**data, method="decomposition").status == "unbounded"
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds, st.sampled_from(list(MATRICES)), st.sampled_from([2**58, 10**30]))
 def test_numbers_of_any_size(seed, name, big):
     program, points, rare = instance(name, seed, 3)
@@ -214,6 +217,7 @@ def test_numbers_of_any_size(seed, name, big):
     assert_decides(solve(**moved, residue=rare[0], method="decomposition"), len(points))
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seeds, st.sampled_from(list(MATRICES)), st.sampled_from([2**61 - 1, 2**89 - 1]))
 def test_huge_moduli(seed, name, m):
     program, points, _ = instance(name, seed, 2)

@@ -4,6 +4,7 @@ import json
 import pickle
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,10 +15,10 @@ import small_problems
 
 import cctugraph
 from cctugraph import checker
-from cctugraph.core.budget import Budget
+from cctugraph.core.budget import Budget, OutOfTime
 from cctugraph.proof import api, tree
 
-from families import sweep, trucks
+from families import sweep, tied, timetables, trucks
 from harness import prepare
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -85,10 +86,46 @@ def test_a_stopped_run_proves_its_bound(monkeypatch):
     result, model = captured(parallel_arcs, monkeypatch)
     stopped = replace(result, status=cctugraph.Status.LIMIT, bound=6)
     assert "under 6, and x is one with 7" in api.with_proof(stopped, model, Budget()).proof.check()
-    refute = api._Prover._refute
-    monkeypatch.setattr(api._Prover, "_refute", lambda p, c, s: refute(p, c, s) if c < 5 else None)
-    with pytest.warns(cctugraph.InputWarning, match="reached the bound 5, not 6"):
-        assert "under 5" in api.with_proof(stopped, model, Budget()).proof.check()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **more: cctugraph.min_cost_flow(**trucks.backbone(60, seed=1).arguments(), **more),
+        lambda **more: cctugraph.periodic_timetable(**timetables.lines(4).arguments(), **more),
+        lambda **more: prepare(tied.unit_grid(64, 5, 3, 0))(**more),
+    ],
+    ids=["trucks", "timetable", "cut"],
+)
+def test_a_prover_that_is_stopped_lowers_the_bound_to_what_it_has_shown(call, monkeypatch):
+    result, model = captured(call, monkeypatch)
+    stopped, bounds, left = replace(result, status=cctugraph.Status.LIMIT), [], [0]
+
+    def check(_):
+        left[0] -= 1
+        if left[0] < 0:
+            raise OutOfTime
+
+    monkeypatch.setattr(Budget, "check", check)
+    for looks in (int(4 * 1.6**k) for k in range(40)):
+        left[0] = looks
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            proved = api.with_proof(stopped, model, Budget())
+        if proved.proof is not None:
+            assert f"under {proved.bound}," in proved.proof.check()
+            bounds.append(proved.bound)
+            if proved.bound == result.bound:
+                break
+            assert str(said[0].message).endswith(f"the search had {result.bound}")
+    assert bounds == sorted(bounds) and len(set(bounds)) > 2 and bounds[-1] == result.bound
+
+
+def test_a_proof_that_the_checker_would_not_read_is_withheld(monkeypatch):
+    monkeypatch.setattr(api, "_LARGE", 0)
+    monkeypatch.setattr(checker, "MOST_BYTES", 99)
+    with pytest.warns(cctugraph.InputWarning, match="over the checker's 99 bytes"):
+        assert parallel_arcs(prove=True).proof is None
 
 
 def test_without_time_there_is_a_warning_and_no_proof(monkeypatch):

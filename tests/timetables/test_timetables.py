@@ -90,6 +90,7 @@ def value(graph, x, period):
     return total
 
 
+@pytest.mark.usefixtures("proofs")
 @settings(max_examples=120, phases=[Phase.generate])
 @given(problems())
 def test_matches_enumeration(problem):
@@ -278,6 +279,7 @@ def test_an_invalid_start_is_repaired_with_a_warning():
         assert periodic_timetable(graph, period=10, start=[0, 9]).objective == 0
 
 
+@pytest.mark.usefixtures("proofs")
 def test_a_seed_fixes_the_result_on_any_executor():
     graph, _ = planted(9, 18, 60, 50)
     alone = periodic_timetable(graph, period=60, rng=3)

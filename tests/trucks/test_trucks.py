@@ -73,6 +73,7 @@ def no_guesses(monkeypatch):
     monkeypatch.setattr(plans.Plans, "scale_slopes", lambda *_: None)
 
 
+@pytest.mark.usefixtures("proofs")
 @given(seed=SEEDS)
 def test_every_method_matches_enumeration(seed):
     costs = solutions(data := draw(seed))
@@ -84,6 +85,7 @@ def test_every_method_matches_enumeration(seed):
             assert result.trucks.tolist() == trucks_of(data, result.x)
 
 
+@pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("rows", [True, False])
 def test_the_tree_alone_matches_the_search(rows, no_guesses, monkeypatch, events):
     if not rows:
@@ -98,6 +100,7 @@ def test_the_tree_alone_matches_the_search(rows, no_guesses, monkeypatch, events
     assert events["rounding node"] and events["rounding split"]
 
 
+@pytest.mark.usefixtures("proofs")
 @settings(max_examples=60)
 @given(seed=SEEDS)
 def test_tables_match_the_branch_and_cut(seed):
@@ -146,6 +149,7 @@ def test_medium_networks_match_highs(family, monkeypatch):
         assert (result.status, result.objective) == peers.highs(network.model(), 60)[:2]
 
 
+@pytest.mark.usefixtures("proofs")
 def test_independent_parts_add_up():
     pieces = [FAMILIES["backbone"](35, seed=seed).arguments() for seed in range(3)]
     whole = {"graph": igraph.disjoint_union([piece["graph"] for piece in pieces])}
@@ -162,6 +166,7 @@ def test_many_multiples_take_the_branch_and_cut_and_few_the_search():
         assert min_cost_flow(**data).method == method
 
 
+@pytest.mark.usefixtures("proofs")
 def test_the_search_and_the_tree_take_turns(monkeypatch):
     monkeypatch.setattr(solver, "_FIRST_TURN", 10**4)
     monkeypatch.setattr(solver, "_FEW_LANES", 0)

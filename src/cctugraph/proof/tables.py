@@ -16,6 +16,7 @@ from .linear import Linear
 _ALLOWANCE = 2 * 10**6  # of the knapsack. The checker needs up to `_SLOWER` times as much.
 _SLOWER = 100
 _QUICK = 10**5  # a knapsack of less work is not worth avoiding
+_WIDEST = 10**6  # allowed residues of a line, each of which the checker enters in the table
 _MOST_LISTED = 1000  # allowed values of a fractional line
 
 
@@ -34,7 +35,9 @@ class Mending(NamedTuple):
 
 def mend(linear: Linear, columns: list[int], effort: int) -> Mending:
     """For the rows of these basic columns. It closes the draft if it can."""
-    draft, rows = linear.draft, linear.tableau(columns)
+    draft = linear.draft
+    ends = {j: draft.congruence.get(linear.columns[j], ANY).ends for j in columns}
+    rows = linear.tableau([j for j in columns if sum(ends[j][1::2]) - sum(ends[j][::2]) <= _WIDEST])
     if draft.endless or not rows:
         return Mending(0, [], [], [])
     used = np.any([factors != 0 for _, _, factors, _ in rows], axis=0)

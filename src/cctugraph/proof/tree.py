@@ -225,14 +225,19 @@ class _Search:
         """Doubles are too coarse here, or HiGHS failed. Fixing every line settles anything."""
         draft = self.draft
         draft.budget.events["proof fallback"] += 1
-        for line in sorted(filter(draft.is_open, linear.columns)):
-            low, high = draft.low[line], draft.high[line]
-            if low == -INF or high == INF:
-                raise FloatingPointError
-            return line, -1, (low + high) // 2
+        draft.budget.spend(_FIRST_TURN // 10)  # a scan is exact, so its turn should come soon
         for line in linear.equations:
             draft.propagate(line)
         draft.do("restart", [linear.objective], [1])
+        if draft.closed:
+            return None
+        for line in (left := sorted(filter(draft.is_open, linear.columns))):
+            if draft.low[line] > -INF and draft.high[line] < INF:
+                return line, -1, (draft.low[line] + draft.high[line]) // 2
+        if left:
+            raise FloatingPointError
+        for line in linear.equations:
+            draft.propagate(line)
         if not draft.closed:
             raise BetterSolution("all lines are fixed, and no equation is broken")
         return None
