@@ -27,7 +27,7 @@ from typing import Any
 MOST_BYTES = 2**27  # of the JSON text
 MOST_STATES = 2**21  # that a table or a scan holds at once
 MOST_HELD = 2**23  # terms and former values that the open assumptions and the new lines keep
-MOST_BITS = 2**12  # of a derived bound, a new line's coefficient, or a table's group
+MOST_BITS = 2**12  # of a number in the file, a derived bound or coefficient, or a table's group
 MOST_WORK = 5 * 10**8  # terms added and states visited in all; each 256 bits count once more
 INF, HUGE = float("inf"), 2**MOST_BITS
 
@@ -52,13 +52,13 @@ def require_short(one: Bound, other: Bound) -> None:
 
 def integers(values: Any, name: str, size: int | None = None) -> list[int]:
     require(type(values) is list and {*map(type, values)} <= {int}, f"{name} must hold integers")
+    require_short(min(values or [0]), max(values or [0]))
     require(size in (None, len(values)), f"{name} must have {size} entries")
     return list(values)
 
 
 def bounds(values: Any, absent: float, size: int) -> list[Bound]:
-    require(type(values) is list, "bounds must be a list")
-    integers([0 if value is None else value for value in values], "a list of bounds", size)
+    integers(type(values) is list and [0 if v is None else v for v in values], "bounds", size)
     return [absent if value is None else value for value in values]
 
 
@@ -109,7 +109,7 @@ class Lines:
     def __init__(self, problem: Any) -> None:
         keys = "cost lower upper auxiliary rows congruences scale offset maximize"
         *own, auxiliary, rows, congruences, scale, offset, maximize = fields(problem, "it", keys)
-        require(type(scale) is int and scale > 0, "scale must be a positive integer")
+        require(integers([scale], "scale")[0] > 0, "scale must be positive")
         require(type(maximize) is bool, "maximize must be true or false")
         require(type(rows) is type(congruences) is list, "rows and congruences must be lists")
         self.unit, self.offset = Fraction(1 - 2 * maximize, scale), rational(offset, "offset")
@@ -250,7 +250,7 @@ class Lines:
 
     def divide(self, lines: Any, coefficients: Any, divisor: Any) -> None:
         """Two new lines: a variable for the quotient of these terms, and the remainder."""
-        require(type(divisor) is int and divisor > 0, "a divisor must be a positive integer")
+        require(integers([divisor], "a divisor")[0] > 0, "a divisor must be positive")
         terms = self.read(lines, coefficients)
         self.append(terms | {self.append(VARIABLE): -divisor}, 0, divisor - 1)
 
@@ -273,11 +273,12 @@ class Lines:
 
     def add(self, lines: Any, multipliers: Any) -> None:
         """A sum of equations is added to the ledger."""
-        for line, weight in nonzero(self.combined(lines, multipliers)).items():
-            if self.frames:
-                self.trail.append((self.ledger, line, self.ledger.get(line, 0)))
+        terms, ledger = nonzero(self.combined(lines, multipliers)), self.ledger
+        if self.frames and ledger is self.frames[-1][-1][0]:
+            self.trail += [(ledger, line, ledger.get(line, 0)) for line in terms]
+        for line, weight in terms.items():
             self.enter(line, -1)
-            self.ledger[line] = self.ledger.get(line, 0) + weight
+            ledger[line] = ledger.get(line, 0) + weight
             self.enter(line, 1)
         self.closed = self.spare < 0 and not self.endless
 
@@ -295,16 +296,13 @@ class Lines:
                     self.tighten(line, -most, INF)
 
     def round(self, modulus: Any, from_above: Any, sums: Any) -> None:
-        """A new line with a lower bound, from sums of equations modulo L.
+        """A new line with a lower bound, by the mixing of Gunluk and Pochet.
 
-        Write each line as its distance z >= 0 from a bound. Sum i then says that
-        up_i - down_i = r_i + L q_i for an integer q_i, where up_i and down_i have coefficients
-        >= 0. Order the sums by r_i, let d_i = r_i - r_(i-1), and let `up` have the largest
-        coefficient of any up_i. Then up >= sum(d_i (1 + q_i)): if q is the largest q_i, and i the
-        last with it, the right side is at most 0 if q < 0, and else at most r_i + L q <= up_i.
-        The new line is that inequality, times L, over the divisor of its coefficients.
+        In the distances of the lines from their bounds, sum i says that up_i - down_i = r_i + L q_i
+        for an integer q_i. Let the r_i rise by steps d_i, and `up` have the largest coefficient of
+        any up_i. Then up >= sum(d_i (1 + q_i)), which is at most 0 or the largest r_i + L q_i.
         """
-        require(type(modulus) is int and modulus > 1, "a modulus must be 2 or more")
+        require(integers([modulus], "a modulus")[0] > 1, "a modulus must be 2 or more")
         above, ends, found = set(self.listed(from_above)), {}, []
         for total in self.each_combined(sums):
             factors, residue = {}, 0

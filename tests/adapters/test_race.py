@@ -144,3 +144,10 @@ def test_ctrl_c_stops_the_search_and_keeps_its_solution(hang):
     with pytest.raises(Interrupted) as caught:
         milp([1, 3, 0], **BOXES)
     assert caught.value.result.objective == 101
+
+
+def test_an_optimum_without_a_point_is_no_success(hang, monkeypatch):
+    hang()
+    monkeypatch.setattr(race, "_UNDECIDED_TIME", 0)
+    reply(monkeypatch, "kOptimal", None, 61.0)
+    assert milp([1, 3, 0], **BOXES).status == 4

@@ -198,3 +198,11 @@ def test_a_short_file_cannot_ask_for_endless_work(upper, steps, reason, monkeypa
     proof = {"format": "cctugraph-proof", "version": 1, "claim": {"status": "infeasible"}}
     with pytest.raises(checker.Refused, match=reason):
         checker.check(proof | {"problem": problem, "steps": steps})
+
+
+def test_a_ledger_that_no_assumption_saved_is_not_kept():
+    known = checker.Lines(PROOFS[0]["problem"])
+    checker.apply(known, ["assume", known.cost, -1, 10**6])
+    for rule in ("restart", "add") * 3:
+        checker.apply(known, [rule, [known.cost], [1]])
+    assert known.ledger and not any(isinstance(kept, dict) for kept, _, _ in known.trail)

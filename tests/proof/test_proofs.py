@@ -187,3 +187,11 @@ def test_the_other_solvers_prove_too():
         cctugraph.solve_file(EXAMPLES / "shifts.lp", prove=True),
     ):
         assert result.proof.check() and result.proof.claim["status"] == result.status
+
+
+@pytest.mark.filterwarnings("ignore:the result has no proof")
+def test_entries_that_highs_refuses_do_not_cost_the_answer():
+    graph, T = igraph.Graph([(0, 1), (1, 0)], directed=True), 10**15
+    given = {"period": T, "lower": T // 4, "upper": T, "cost": [1, 2]}
+    result = cctugraph.periodic_timetable(graph, **given, prove=True, time_limit=1)
+    assert result.objective == T // 2 and (result.proof is None or result.proof.check())

@@ -89,6 +89,7 @@ class Race:
             return ours if theirs is None else self._better(ours, theirs)
         finally:
             rival.call_off()
+            self._budget.stop()
 
     def _leaves_behind(
         self, search: "futures.Future[Answer]", rival: "futures.Future[Answer | None]"
@@ -183,6 +184,7 @@ class Race:
             x = x if status == OPTIMAL else None
             bound = -math.inf if x is None else float(self._model.c @ x)
         x = x if status in (OPTIMAL, LIMIT) else None
+        status = OTHER if status == OPTIMAL and x is None else status
         return Answer(status, x, bound, max(nodes, 0), why, None, name)
 
     def _better(self, ours: Answer, theirs: Answer) -> Answer:

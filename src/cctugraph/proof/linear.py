@@ -112,6 +112,9 @@ class Linear:
         right, first = np.array(sides, float), np.array(starts, np.int32)
         index, value = np.array(column, np.int32), np.array(entry, float)
         self.highs.addRows(len(right), right, right, len(index), first, index, value)
+        if self.highs.getNumRow() != len(self.equations) + len(right):
+            # It refuses huge numbers. Without these rows the search is blind, but still exact.
+            self.highs.addRows(len(right), 0 * right, 0 * right, 0, 0 * first, index[:0], value[:0])
         rows = np.repeat(np.arange(len(right)), np.diff(first, append=len(index)))
         self.row = np.append(self.row, len(self.equations) + rows)
         self.column, self.entry = np.append(self.column, index), np.append(self.entry, value)

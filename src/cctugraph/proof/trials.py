@@ -38,10 +38,13 @@ def try_rows(linear: Linear, separate: Separate, rounds: int, most: int) -> list
             break
         for offer, terms, side in rows:
             highs.addRow(side, math.inf, len(terms), [*terms], [*terms.values()])
-            held.append(offer)
+            if highs.getNumRow() > own + len(held):  # it refuses a huge side
+                held.append(offer)
         if not linear.estimate():  # they leave no point, or HiGHS failed
             return held
-        idle = np.where(np.abs(linear.duals[own:]) > 1e-9, 0, np.append(idle, [0] * len(rows)) + 1)
+        idle = np.where(
+            np.abs(linear.duals[own:]) > 1e-9, 0, np.pad(idle, (0, len(held) - len(idle))) + 1
+        )
         if len(stale := np.flatnonzero(idle > _PATIENCE)):
             highs.deleteRows(len(stale), own + stale)
             held = [offer for offer, age in zip(held, idle, strict=True) if age <= _PATIENCE]

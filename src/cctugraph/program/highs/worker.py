@@ -80,8 +80,10 @@ def _solve(model: dict[str, Any], scipys: Any, replies: BinaryIO) -> None:
     solver.run()
     info = solver.getInfo()
     found = info.primal_solution_status == int(core.SolutionStatus.kSolutionStatusFeasible)
+    status = solver.getModelStatus().name
+    found |= core is scipys and status == "kOptimal"  # SciPy then takes the point unseen
     x = solver.getSolution().col_value if found else None
-    reply(solver.getModelStatus().name, x, info.mip_dual_bound, info.mip_node_count)
+    reply(status, x, info.mip_dual_bound, info.mip_node_count)
 
 
 def main() -> None:
@@ -108,4 +110,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except BrokenPipeError:  # the caller has ended
+        os._exit(0)
