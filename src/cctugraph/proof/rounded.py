@@ -134,10 +134,10 @@ class CutSets:
             return modulus, crossing[above[crossing]].tolist(), sums
 
         starts = np.searchsorted(which, np.arange(len(sides) + 1)).tolist()
-        lines, factors = line[arcs].tolist(), factor.tolist()
+        lines = line[arcs]
         draft.budget.spend(50_000 + 20 * count)
         return [
-            Offer(dict(zip(lines[a:b], factors[a:b], strict=True)), side, partial(arguments, a, b))
+            Offer(lines[a:b], factor[a:b], side, partial(arguments, a, b))
             for a, b, side in zip(starts, starts[1:], sides.tolist(), strict=False)
         ]
 
@@ -172,4 +172,5 @@ class Cycles:
             terms[n + a] = sign * (r if way == sign else period - r)
             side += terms[n + a] * ends[a]
         rows = [[self._first + a for a in cycle], list(cycle.values())]
-        return Offer(terms, side, lambda: (period, [n + a for a in cycle if above[a]], [rows]))
+        step = period, [n + a for a in cycle if above[a]], [rows]
+        return Offer([*terms], [*terms.values()], side, lambda: step)

@@ -6,18 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.numbers import Array
 from .draft import Draft
 from .linear import Linear
 
 _PULL = 0.4  # how far the mean of the optima moves to each new one
 _FEW = 5  # if the mean gives no more rows, the optimum itself is tried
 _PATIENCE = 2  # rounds that a row may be idle
+_LAST = 0.4  # if any bound will do, this share of the time is kept for writing the rows down
 
 
 class Offer(NamedTuple):
-    """`arguments` makes those of a step that gives about the row ``terms >= side``."""
+    """`arguments` makes those of a step that gives about ``factors @ lines >= side``."""
 
-    terms: dict[int, int]
+    lines: Any
+    factors: Any
     side: float
     arguments: Callable[[], tuple[Any, ...]]
 
@@ -27,17 +30,17 @@ Separate = Callable[[Draft, Mapping[int, float]], list[Offer]]  # for the values
 
 def try_rows(linear: Linear, separate: Separate, rounds: int, most: int) -> list[Offer]:
     """The rows that the last optimum leans on. Afterwards `linear` is good only for its point."""
-    highs, own, held = linear.highs, len(linear.equations), list[Offer]()
-    centre, idle = linear.point, np.zeros(0, np.int64)
+    draft, highs, own, held = linear.draft, linear.highs, len(linear.equations), list[Offer]()
+    centre, idle, budget = linear.point, np.zeros(0, np.int64), draft.budget
     for _ in range(rounds):
-        centre, values = centre + _PULL * (linear.point - centre), linear.values()
-        offers = separate(linear.draft, dict(zip(linear.columns, centre.tolist(), strict=True)))
-        if len(rows := _violated(linear, values, offers)) <= _FEW and held:
-            rows = _violated(linear, values, offers + separate(linear.draft, values))
-        if not (rows := rows[:most]):
+        centre = centre + _PULL * (linear.point - centre)
+        offers = separate(draft, dict(zip(linear.columns, centre.tolist(), strict=True)))
+        if len(rows := _violated(linear, offers, most)) <= _FEW and held:
+            rows = _violated(linear, offers + separate(draft, linear.values()), most)
+        if not rows:
             break
-        for offer, terms, side in rows:
-            highs.addRow(side, math.inf, len(terms), [*terms], [*terms.values()])
+        for offer, side, columns, factors in rows:
+            highs.addRow(side, math.inf, len(columns), columns, factors)
             if highs.getNumRow() > own + len(held):  # it refuses a huge side
                 held.append(offer)
         if not linear.estimate():  # they leave no point, or HiGHS failed
@@ -49,23 +52,35 @@ def try_rows(linear: Linear, separate: Separate, rounds: int, most: int) -> list
             highs.deleteRows(len(stale), own + stale)
             held = [offer for offer, age in zip(held, idle, strict=True) if age <= _PATIENCE]
             idle = idle[idle <= _PATIENCE]
+        if draft.reached is not None and budget.remaining < _LAST * (
+            budget.deadline - budget.started
+        ):
+            break
     return [offer for offer, age in zip(held, idle, strict=True) if not age]
 
 
 def _violated(
-    linear: Linear, values: Mapping[int, float], offers: list[Offer]
-) -> list[tuple[Offer, dict[int, float], float]]:
-    """Deepest first, each with its row on the columns, of length 1."""
-    low, place, found = linear.draft.low, linear.place, {}
-    for offer in offers:
-        terms = {j: a for j, a in offer.terms.items() if j in place}
-        side = offer.side - sum(a * low[j] for j, a in offer.terms.items() if j not in place)
-        short, size = (
-            side - sum(a * values[j] for j, a in terms.items()),
-            math.hypot(*terms.values()),
-        )
-        if 1e-4 + 1e-9 * abs(side) < short < math.inf:
-            row = {place[j]: a / size for j, a in terms.items()}
-            found[round(short / (size or 1), 9), frozenset(row)] = offer, row, side / (size or 1)
-    linear.draft.budget.spend(2000 * len(offers))
-    return [found[key] for key in sorted(found, key=lambda key: -key[0])]
+    linear: Linear, offers: list[Offer], most: int
+) -> list[tuple[Offer, float, Array, Array]]:
+    """The deepest, each with its side, columns and coefficients, scaled to length 1."""
+    if not offers:
+        return []
+    lines = np.concatenate([offer.lines for offer in offers]).astype(np.int64)
+    factors = np.concatenate([offer.factors for offer in offers]).astype(float)
+    row = np.repeat(np.arange(len(offers)), [len(offer.lines) for offer in offers])
+    place = np.full(len(linear.draft.low), -1)
+    place[linear.columns] = np.arange(len(linear.columns))
+    is_open, side = place[lines] >= 0, np.array([offer.side for offer in offers], float)
+    fixed = factors[~is_open] * np.array(linear.draft.low, float)[lines[~is_open]]
+    side -= np.bincount(row[~is_open], fixed, len(side))
+    row, column, factors = row[is_open], place[lines[is_open]], factors[is_open]
+    size = np.sqrt(np.maximum(np.bincount(row, factors**2, len(side)), 1))
+    short = side - np.bincount(row, factors * linear.point[column], len(side))
+    mark = np.bincount(row, factors * np.sin(column + 1), len(side)) / size  # equal for equal rows
+    found = np.flatnonzero((short > 1e-4 + 1e-9 * np.abs(side)) & np.isfinite(short))
+    found = found[np.argsort(-(short / size)[found], kind="stable")]
+    found = found[np.sort(np.unique(mark[found].round(9), return_index=True)[1])[:most]]
+    linear.draft.budget.spend(200 * len(offers) + 10 * len(lines))
+    starts, factors = np.searchsorted(row, np.arange(len(side) + 1)), factors / size[row]
+    spans = ((i, slice(starts[i], starts[i + 1])) for i in found.tolist())
+    return [(offers[i], side[i] / size[i], column[span], factors[span]) for i, span in spans]
