@@ -76,3 +76,9 @@ def test_a_worse_cut_is_called_a_bug(monkeypatch):
     monkeypatch.setattr(api, "with_proof", with_worse)
     with pytest.raises(RuntimeError, match="bug in cctugraph"):
         cctugraph.min_cut(graph, gamma=1, modulus=5, residue=2, prove=True)
+
+
+def test_capacities_beyond_the_checker_get_no_proof():
+    with pytest.warns(cctugraph.InputWarning, match="4,096 bits"):
+        result = cctugraph.min_cut(igraph.Graph.Ring(4), capacity=2**5000, prove=True)
+    assert (result.objective, result.proof) == (2**5001, None)

@@ -52,6 +52,11 @@ def with_proof(
     if proof is None:
         warn(f"the result has no proof, because {prover.obstacle}")
         return result
+    if result.bound is not None and prover.bound != result.bound:
+        warn(
+            f"the bound is {proof.claim['bound']}, which the proof reached in its time; "
+            f"the search had {plain(sense * result.bound + offset)}"
+        )
     return replace(result, proof=proof, bound=prover.bound)
 
 
@@ -87,11 +92,6 @@ class _Prover:
             proved, steps = self._towards(math.ceil(result.bound * self._model.scale))
             self.bound = min(ratio(proved, self._model.scale), result.bound)
             claim["bound"] = self._shown(self.bound)
-            if steps is not None and self.bound < result.bound:
-                warn(
-                    f"the bound is {claim['bound']}, which the proof reached in its time; "
-                    f"the search had {self._shown(result.bound)}"
-                )
         if steps is None:
             return None
         proof = Proof(self._problem, claim, steps)

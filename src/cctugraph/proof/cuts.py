@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checker import INF
+from ..checker import INF, require_short
 from ..core.budget import Budget
 from ..core.numbers import Array, Limits, compact, fit, sum_by, total
 from ..cuts.mincut import CutProblem
@@ -30,6 +30,7 @@ def refute_cut(
         return [["restart", [cost], [1]]]
     # An arc of unlimited capacity is never paid for, so its row may have any multiplier.
     most = 2 * (total(capacity.values) + (limit + 1) * (len(tail) + 1))
+    require_short(most, 0)
     (weight,) = fit(most, capacity.values * counts)
     weight[~capacity.finite] = limit + 1
     flow, side, spare = 0 * weight, np.full(n, model.source is not None), limit

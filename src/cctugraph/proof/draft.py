@@ -104,9 +104,8 @@ class Draft(checker.Lines):
             for steps in reversed(self._links):
                 for step in (*steps, ["narrow"]):
                     self.do(*step)
-            if not self.closed and self.low[self.cost] > max(
-                [-INF, *(r.bound for r in self.reached)]
-            ):
+            before = self.reached[-1].bound if self.reached else -INF
+            if not self.closed and self.low[self.cost] > before:
                 self.reached.append(Reached(self.low[self.cost], self.steps, len(self.steps)))
 
     def steps_to(self, reached: Reached) -> list[Step]:
