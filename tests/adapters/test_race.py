@@ -151,3 +151,13 @@ def test_an_optimum_without_a_point_is_no_success(hang, monkeypatch):
     monkeypatch.setattr(race, "_UNDECIDED_TIME", 0)
     reply(monkeypatch, "kOptimal", None, 61.0)
     assert milp([1, 3, 0], **BOXES).status == 4
+
+
+@pytest.mark.parametrize("limit, given", [(1, 1.2), (60, 60.3)])
+def test_highs_has_a_little_over_the_limit(limit, given, hang, monkeypatch):
+    hang()
+    asked = []
+    answer = "kTimeLimit", None, 0.0, 1
+    monkeypatch.setattr(race, "run_highs", lambda model, *_: asked.append(model) or answer)
+    milp([1, 3, 0], **BOXES, options={"time_limit": limit})
+    assert asked[0]["options"]["time_limit"] == pytest.approx(given)

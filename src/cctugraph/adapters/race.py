@@ -30,6 +30,7 @@ _LEAST_TIME = 0.15  # that we keep, even if HiGHS ends sooner: an exact answer i
 _UNDECIDED_TIME = 2.0  # the same, if it ends with "unbounded or infeasible" or the like
 _OVERRUN, _STARTUP = 0.25, 0.2  # HiGHS may pass a limit by this share, and these seconds
 _TO_STOP, _SHARE = 0.03, 0.1  # the search has these seconds to stop, or this share of its time
+_SLOWER, _MOST_EXTRA = 0.2, 0.3  # a share of the limit, and seconds
 _POLL, _TOLERANCE = 0.05, 1e-6
 
 OPTIMAL, LIMIT, INFEASIBLE, UNBOUNDED, OTHER = range(5)  # SciPy's statuses
@@ -158,9 +159,9 @@ class Race:
         }
 
     def _by_scipys_highs(self, own: Budget) -> Answer:
-        """On another thread. It has the whole time limit, as it would without us."""
-        request = self._request()
-        request.update(as_scipy=True, options=self._options | {"time_limit": self._limit})
+        """On another thread. Beside us it is slower, so it has a little over the time limit."""
+        request, limit = self._request(), self._limit + min(_SLOWER * self._limit, _MOST_EXTRA)
+        request.update(as_scipy=True, options=self._options | {"time_limit": limit})
         return self._answer(run_highs(request, lambda _: None, own), "it ended first")
 
     def _holds(self, x: Array | None) -> bool:
