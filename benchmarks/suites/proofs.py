@@ -22,19 +22,13 @@ import cctugraph
 from cctugraph.core.budget import Budget
 from cctugraph.proof import api
 
-from families import public, sweep, trucks
+from families import public, sweep, timetables, trucks
 from harness import prepare
 from race.tables import row, share, show, table
 from suites import programs
 
 _TRUCKS = trucks.echelons, trucks.full_loads, trucks.backbone, trucks.batches
 _LANES = 20, 40, 80, 100, 250
-
-
-def _lines(count, seed):
-    from families.timetables import lines
-
-    return lines(count, seed=seed)
 
 
 def cases(options):
@@ -52,7 +46,8 @@ def cases(options):
         found += [("trucks", f"{family.__name__} {n}", partial(family, n)) for n in _LANES]
     for family, *sizes in programs.SUMS + programs.LARGE_MODULI:
         found.append(("programs", f"{family.__name__} {sizes}", partial(family, *sizes, 0)))
-    found += [("timetables", f"{n} {k}", partial(_lines, n, k)) for n in (4, 6, 8) for k in (0, 1)]
+    for n in (4, 6, 8):
+        found += [("timetables", f"{n} {k}", partial(timetables.lines, n, seed=k)) for k in (0, 1)]
     found = [case for case in found if re.search(options.only, f"{case[0]} {case[1]}")]
     return random.Random(options.seed).sample(found, min(options.sample or len(found), len(found)))
 

@@ -296,7 +296,7 @@ class Lines:
                     self.tighten(line, -most, INF)
 
     def round(self, modulus: Any, from_above: Any, sums: Any) -> None:
-        """A new line with a lower bound, by the mixing of Gunluk and Pochet.
+        """A new line with a lower bound, by the mixing of Günlük and Pochet.
 
         In the distances of the lines from their bounds, sum i says that up_i - down_i = r_i + L q_i
         for an integer q_i. Let the r_i rise by steps d_i, and `up` have the largest coefficient of

@@ -85,17 +85,20 @@ def test_every_method_matches_enumeration(seed):
             assert result.trucks.tolist() == trucks_of(data, result.x)
 
 
+def matching_the_search(method, count):
+    for seed in range(count):
+        data = draw(seed, 6, 13, 14, unlimited=0.2 * (seed % 2))
+        ours, other = (min_cost_flow(**data, method=name) for name in (method, "search"))
+        assert (ours.status, ours.objective) == (other.status, other.objective), seed
+        yield ours
+
+
 @pytest.mark.usefixtures("proofs")
 @pytest.mark.parametrize("rows", [True, False])
 def test_the_tree_alone_matches_the_search(rows, no_guesses, monkeypatch, events):
     if not rows:
         monkeypatch.setattr(plans.CutSets, "_moduli", lambda *_: [])
-    statuses = set()
-    for seed in range(80):
-        data = draw(seed, 6, 13, 14, unlimited=0.2 * (seed % 2))
-        ours, other = (min_cost_flow(**data, method=name) for name in ("rounding", "search"))
-        assert (ours.status, ours.objective) == (other.status, other.objective), seed
-        statuses.add(ours.status)
+    statuses = {ours.status for ours in matching_the_search("rounding", 80)}
     assert statuses == {"optimal", "infeasible", "unbounded"}
     assert events["rounding node"] and events["rounding split"]
 
@@ -170,12 +173,7 @@ def test_many_multiples_take_the_branch_and_cut_and_few_the_search():
 def test_the_search_and_the_tree_take_turns(monkeypatch):
     monkeypatch.setattr(solver, "_FIRST_TURN", 10**4)
     monkeypatch.setattr(solver, "_FEW_LANES", 0)
-    methods = set()
-    for seed in range(40):
-        data = draw(seed, 6, 13, 14, unlimited=0.2 * (seed % 2))
-        ours, other = (min_cost_flow(**data, method=name) for name in ("auto", "search"))
-        assert (ours.status, ours.objective) == (other.status, other.objective), seed
-        methods.add(ours.method)
+    methods = {ours.method for ours in matching_the_search("auto", 40)}
     assert {"search", "rounding"} <= methods
 
 

@@ -151,9 +151,9 @@ class Budget(Clock):
         try:
             yield
         except OutOfTime:
-            self._stop[0] = 1
+            self.stop()
         except KeyboardInterrupt:
-            self._stop[0] = 1
+            self.stop()
             self.interrupted = True
         finally:
             current_clock.reset(token)
@@ -194,7 +194,7 @@ class Budget(Clock):
             if self._stop[0]:
                 raise OutOfTime
         except BaseException:
-            self._stop[0] = 1
+            self.stop()
             if join:
                 futures.wait([future], 0.5)
             raise
@@ -225,7 +225,7 @@ class Budget(Clock):
                 yield self.wait(pending[0])
                 pending.popleft()
         except (OutOfTime, KeyboardInterrupt):
-            self._stop[0] = 1
+            self.stop()
             raise
         finally:
             for future in pending:

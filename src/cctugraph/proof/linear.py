@@ -67,14 +67,10 @@ class Linear:
         self.highs.silent()
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
-        self.equations: list[int] = []
-        self.columns: list[int] = []
-        self.place: dict[int, int] = {}
-        self.row, self.column = np.zeros((2, 0), np.int64)
-        self.entry = self.lower = self.upper = self.point = self.duals = np.zeros(0)
+        self.point = self.duals = np.zeros(0)
         ledger, low, high = draft.ledger, draft.low, draft.high
         loose = [j for j, w in ledger.items() if w and (low[j] if w > 0 else -high[j]) == -INF]
-        self.extend(essential(draft, equations), loose)
+        self._load(essential(draft, equations), loose)
         priced = [j for j in self.columns if ledger.get(j)]
         self.objective = draft.condense(priced, [ledger[j] for j in priced])
         if not draft.closed:
@@ -86,13 +82,12 @@ class Linear:
             self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
             self._start(cost, near)
 
-    def extend(self, equations: list[int], columns: list[int] | None = None) -> None:
-        """More rows, and the columns that they need."""
-        low, high, place, old = self.draft.low, self.draft.high, self.place, len(self.columns)
+    def _load(self, equations: list[int], columns: list[int]) -> None:
+        """The rows; these columns, and the others that the rows need."""
+        low, high, self.equations = self.draft.low, self.draft.high, equations
+        self.place = place = {line: j for j, line in enumerate(columns)}
         column: list[int] = []
         starts, entry, sides = [], [], []
-        for line in columns or ():
-            place[line] = len(place)
         for line in equations:
             starts.append(len(column))
             side = 0
@@ -104,21 +99,16 @@ class Linear:
                     side -= a * low[j]
             sides.append(side)
         self.columns = list(place)
-        lower, upper = (
-            np.array([end[j] for j in self.columns[old:]], float) for end in (low, high)
-        )
-        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
-        self.highs.addVars(len(lower), lower, upper)
+        self.lower, self.upper = self._bounds()
+        self.highs.addVars(len(place), self.lower, self.upper)
         right, first = np.array(sides, float), np.array(starts, np.int32)
         index, value = np.array(column, np.int32), np.array(entry, float)
         self.highs.addRows(len(right), right, right, len(index), first, index, value)
-        if self.highs.getNumRow() != len(self.equations) + len(right):
+        if self.highs.getNumRow() != len(right):
             # It refuses huge numbers. Without these rows the search is blind, but still exact.
             self.highs.addRows(len(right), 0 * right, 0 * right, 0, 0 * first, index[:0], value[:0])
-        rows = np.repeat(np.arange(len(right)), np.diff(first, append=len(index)))
-        self.row = np.append(self.row, len(self.equations) + rows)
-        self.column, self.entry = np.append(self.column, index), np.append(self.entry, value)
-        self.equations += equations
+        self.row = np.repeat(np.arange(len(right)), np.diff(first, append=len(index)))
+        self.column, self.entry = index.astype(np.int64), value
         self.draft.budget.spend(20_000 + 100 * len(index))
 
     def _start(self, cost: Array, near: Mapping[int, float]) -> None:
@@ -154,10 +144,13 @@ class Linear:
         basis.col_status, basis.row_status, basis.alien = columns, rows, False
         self.highs.setBasis(basis)
 
+    def _bounds(self) -> list[Array]:
+        ends = self.draft.low, self.draft.high
+        return [np.array([end[j] for j in self.columns], float) for end in ends]
+
     def update(self) -> None:
         """Take over the draft's bounds."""
-        ends = self.draft.low, self.draft.high
-        lower, upper = (np.array([end[j] for j in self.columns], float) for end in ends)
+        lower, upper = self._bounds()
         if len(moved := np.flatnonzero((lower != self.lower) | (upper != self.upper))):
             self.highs.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
         self.lower, self.upper = lower, upper

@@ -9,7 +9,7 @@ from ..core.numbers import Array, Limits, compact, total
 from ..core.result import Certificate, Status
 from ..flow.problem import Network
 from ..groups.congruence import ANY_RESIDUE
-from ..network.digraph import strong_components
+from ..network.digraph import both_ways, strong_components
 from ..potentials.differences import Differences
 from ..timetables.problem import Activities
 from .draft import Draft
@@ -86,9 +86,7 @@ def _flow(draft: Draft, model: LinearModel, opening: Opening) -> None:
     # No circulation uses an arc between two strong components of the residual graph.
     up = np.array([value < draft.high[j] for j, value in zip(lines, x, strict=True)], bool)
     down = np.array([value > draft.low[j] for j, value in zip(lines, x, strict=True)], bool)
-    part = strong_components(
-        n + 1, np.append(tail[up], head[down]), np.append(head[up], tail[down])
-    )
+    part = strong_components(n + 1, *both_ways(tail, head, up, down))
     if ((part[tail] != part[head]) & (up | down)).any() or has_lanes:
         priced = [j for j, weight in draft.ledger.items() if j != draft.cost and draft.is_open(j)]
         costs = draft.condense(priced, [draft.ledger[j] for j in priced])

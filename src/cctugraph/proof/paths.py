@@ -13,6 +13,7 @@ import numpy as np
 
 from ..core.numbers import Array
 from ..kernels.jit import helper, kernel
+from ..network.pseudoflow import Darts
 
 # As w: v cannot move; v's own flow, on which its pairs build; the darts to those neighbours.
 FIXED, OWN, PARTED = -1, -2, -3
@@ -41,9 +42,8 @@ class Net(NamedTuple):
     counters: Array
 
     @classmethod
-    def of(
-        cls, first: Array, to: Array, mate: Array, room: Array, price: Array, need: int
-    ) -> "Net":
+    def of(cls, darts: Darts, price: Array, need: int) -> "Net":
+        first, to, mate, room = *(part.astype(np.int64) for part in darts[:3]), darts.room
         scratch = (np.zeros(size, np.int64) for size in (len(price), len(price), len(price), 3))
         flow = np.zeros(len(room) + len(price), room.dtype)
         return cls(first, to, mate, room, price, np.array([need], room.dtype), flow, *scratch)
@@ -165,11 +165,8 @@ def _packed(net: Net, log: Pairs) -> tuple[Array, Array]:
 @kernel
 def fix(net: Net, allowance: int, stop: Array) -> tuple[Array, Array]:
     """Logs the vertices that cannot move, and raises their prices."""
-    need, most, loose = (
-        net.need[0],
-        net.counters[_WORK] + allowance,
-        np.zeros(len(net.price), np.bool_),
-    )
+    need, most = net.need[0], net.counters[_WORK] + allowance
+    loose = np.zeros(len(net.price), np.bool_)
     log, trail = [(0, need)][:0], [(0, need)][:0]
     for v in _outwards(net):
         if stop[0] or net.counters[_WORK] > most:
@@ -242,12 +239,13 @@ def part(net: Net, skipped: Array, allowance: int, stop: Array) -> tuple[Array, 
     for v in _outwards(net):
         if stop[0] or pool < 0:
             break
-        own, rival = _alone(net, v), 0 * need
-        was_done, done[v] = done[v], True
+        if done[v]:
+            continue
+        done[v], rival = True, 0 * need
         for d in range(first[v], first[v + 1]):
-            if not was_done and not done[to[d]]:
+            if not done[to[d]]:
                 rival = max(rival, _alone(net, to[d]))
-        if was_done or own + rival < need:
+        if _alone(net, v) + rival < need:
             continue
         work, start = net.counters[_WORK], len(log)
         left = _send(net, v, need, _NEAR, trail)

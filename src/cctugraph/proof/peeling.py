@@ -9,7 +9,7 @@ from ..checker import INF
 from ..core.budget import Budget
 from ..core.numbers import Array, fit, from_ints, magnitude
 from ..kernels.jit import Kernel
-from ..network.digraph import group
+from ..network.maxflow import darts_of
 from . import paths
 from .draft import Draft
 from .script import Script
@@ -39,17 +39,16 @@ class Peeler:
     def __init__(
         self, ties: Ties, sign: int, x: list[int], price: Array, need: int, budget: Budget
     ) -> None:
-        self._sign, self._x, self._budget, count = sign, x, budget, len(ties.tail)
+        self._sign, self._x, self._budget = sign, x, budget
         tail, head = (ties.tail, ties.head)[::sign]
-        room, price = (_at_most(a, need) for a in (np.append(ties.along, ties.against), price))
-        room[room < 0] = need
-        first, order = group(np.concatenate((tail, head)), len(x))
-        place = np.empty_like(order)
-        place[order] = np.arange(len(order))
-        to, mate = np.concatenate((head, tail))[order], np.roll(place, count)[order]
-        self.net = paths.Net.of(first, to, mate, room[order], price, need)
-        self._line = np.tile(ties.line, 2)[order]
-        self._way = np.append(np.where(order < count, 1, -1), np.full(len(x), sign))
+        along, against, price = (_at_most(a, need) for a in (ties.along, ties.against, price))
+        along[along < 0] = need
+        darts, backward = darts_of(len(x), tail, head, along, against)
+        self.net = paths.Net.of(darts, price, need)
+        self._line = np.empty(len(darts.to), np.int64)
+        self._line[backward] = self._line[darts.mate[backward]] = ties.line
+        self._way = np.append(np.ones_like(self._line), np.full(len(x), sign))
+        self._way[backward] = -1
 
     def run(self, kernel: Kernel, *more: object) -> tuple[Array, Array]:
         allowance = self.net.allowance

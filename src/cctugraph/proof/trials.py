@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.numbers import Array
+from ..rounding.rows import Rows
 from .draft import Draft
 from .linear import Linear
 
@@ -70,13 +71,11 @@ def _violated(
     row = np.repeat(np.arange(len(offers)), [len(offer.lines) for offer in offers])
     place = np.full(len(linear.draft.low), -1)
     place[linear.columns] = np.arange(len(linear.columns))
-    is_open, side = place[lines] >= 0, np.array([offer.side for offer in offers], float)
-    fixed = factors[~is_open] * np.array(linear.draft.low, float)[lines[~is_open]]
-    side -= np.bincount(row[~is_open], fixed, len(side))
-    row, column, factors = row[is_open], place[lines[is_open]], factors[is_open]
-    size = np.sqrt(np.maximum(np.bincount(row, factors**2, len(side)), 1))
-    short = side - np.bincount(row, factors * linear.point[column], len(side))
-    mark = np.bincount(row, factors * np.sin(column + 1), len(side)) / size  # equal for equal rows
+    rows = Rows(row, lines, factors, np.array([offer.side for offer in offers], float))
+    rows = rows.without(place < 0, np.array(linear.draft.low, float))
+    row, column, factors, side = rows = rows._replace(column=place[rows.column])
+    size, short = np.sqrt(np.maximum(rows.sums(factors**2), 1)), rows.shortfall(linear.point)
+    mark = rows.sums(factors * np.sin(column + 1)) / size  # equal for equal rows
     found = np.flatnonzero((short > 1e-4 + 1e-9 * np.abs(side)) & np.isfinite(short))
     found = found[np.argsort(-(short / size)[found], kind="stable")]
     found = found[np.sort(np.unique(mark[found].round(9), return_index=True)[1])[:most]]

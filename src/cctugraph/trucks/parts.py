@@ -9,7 +9,7 @@ from ..core.budget import Budget
 from ..core.numbers import Array, compact, dot
 from ..core.result import Outcome, Status
 from ..groups.congruence import common_divisor
-from ..network.digraph import blocks, group, strong_components
+from ..network.digraph import blocks, both_ways, group, strong_components
 from ..search.best import Best
 from ..search.turns import Worker, take_turns
 from .freight import Freight, rates
@@ -44,8 +44,7 @@ def solve_freight(given: Freight, tables: bool, outcome: Outcome, budget: Budget
 def _movable(freight: Freight, x: Array) -> Array:
     """The arcs that lie on a cycle along which x can change."""
     tail, head, up, down = freight.tail, freight.head, x < freight.upper, x > freight.lower
-    ends = np.concatenate((tail[up], head[down])), np.concatenate((head[up], tail[down]))
-    component = strong_components(freight.n, *ends)
+    component = strong_components(freight.n, *both_ways(tail, head, up, down))
     return (up | down) & (component[tail] == component[head])
 
 
